@@ -1,0 +1,1 @@
+"""Tracking error of the default filter beside its rivals: `python -m benchmarks.accuracy`."""
