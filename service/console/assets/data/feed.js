@@ -1,0 +1,139 @@
+// Keeps the tracks current. The socket brings estimates; a repeated listing brings new tracks'
+// configurations and reveals deletions; history fills in whatever was missed.
+
+import { KeyNeeded, getHistory, getTrack, listTracks, openStream } from "./api.js";
+import { MOST_TRACKS } from "./tracks.js";
+
+const PAGE_SIZE = 1000;
+const TICK_MS = 100;
+const RELIST_MS = 2000;
+const FIRST_RETRY_MS = 250;
+const LONGEST_RETRY_MS = 4000;
+// However many tracks there are, their trails cost the service about this many estimates.
+const BACKFILL_ESTIMATES = 30_000;
+const BACKFILL_REQUESTS = 3;
+
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+/** Runs for ever. `report(state, reason)` hears of the connection; `askForKey` resolves with one saved. */
+export async function follow(tracks, { report, askForKey }) {
+  let retryMs = FIRST_RETRY_MS;
+  for (;;) {
+    try {
+      // A browser does not say why a handshake failed, so HTTP finds out whether a key is needed.
+      await listTracks(1);
+      await new Connection(tracks, await openStream()).run(() => {
+        retryMs = FIRST_RETRY_MS;
+        report("live");
+      });
+    } catch (error) {
+      if (error instanceof KeyNeeded) {
+        report("locked");
+        await askForKey();
+      } else {
+        report("reconnecting", error.message);
+        await sleep(retryMs * (0.5 + Math.random()));
+        retryMs = Math.min(2 * retryMs, LONGEST_RETRY_MS);
+      }
+    }
+  }
+}
+
+class Connection {
+  #tracks;
+  #socket;
+  #listingIsStale = false;
+
+  constructor(tracks, socket) {
+    this.#tracks = tracks;
+    this.#socket = socket;
+    socket.onmessage = ({ data }) => [JSON.parse(data)].flat().forEach((item) => this.#take(item));
+  }
+
+  /** Rejects as soon as the socket closes or a request fails. */
+  async run(onLive) {
+    const closed = new Promise((_, reject) => {
+      this.#socket.onclose = ({ reason }) => reject(new Error(reason || "The connection closed."));
+    });
+    try {
+      await Promise.race([closed, this.#keepListing(onLive), this.#keepBackfilling()]);
+    } finally {
+      this.#socket.close();
+    }
+  }
+
+  get #open() {
+    return this.#socket.readyState === WebSocket.OPEN;
+  }
+
+  #take(item) {
+    if (item.status === "gap") this.#listingIsStale = true;
+    else if (!this.#tracks.receive(item) && !this.#tracks.truncated) this.#listingIsStale = true;
+  }
+
+  async #keepListing(onLive) {
+    while (this.#open) {
+      const askedAt = performance.now();
+      const selectedId = this.#tracks.selectedId;
+      this.#listingIsStale = false;
+      const { listing, truncated } = await readListing(selectedId);
+      if (!this.#open) break;
+      this.#tracks.reconcile(listing, askedAt, truncated);
+      onLive();
+
+      // Pauses grow with the listing's cost, so that an open console never loads the service much.
+      const cost = performance.now() - askedAt;
+      const due = performance.now() + Math.max(RELIST_MS, 20 * cost);
+      const selectionIsUnknown = () =>
+        this.#tracks.selectedId !== selectedId && !this.#tracks.selected;
+      await sleep(2 * cost);
+      do await sleep(TICK_MS);
+      while (performance.now() < due && !this.#listingIsStale && !selectionIsUnknown());
+    }
+    throw new Error("The connection closed.");
+  }
+
+  async #keepBackfilling() {
+    while (this.#open) {
+      const batch = new Set();
+      for (const track of [this.#tracks.selected, ...this.#tracks.byId.values()]) {
+        if (track?.incomplete && batch.size < BACKFILL_REQUESTS) batch.add(track);
+      }
+      if (batch.size === 0) await sleep(TICK_MS);
+      await Promise.all([...batch].map((track) => this.#backfill(track)));
+    }
+    throw new Error("The connection closed.");
+  }
+
+  async #backfill(track) {
+    const tracks = this.#tracks;
+    const share = track === tracks.selected ? Infinity : BACKFILL_ESTIMATES / tracks.byId.size;
+    const count = Math.min(tracks.capacity(track), Math.ceil(share));
+    track.incomplete = false;
+    try {
+      tracks.restore(track, await getHistory(track.id, Math.max(0, track.seq - count)));
+    } catch (error) {
+      track.incomplete = true;
+      throw error;
+    }
+  }
+}
+
+/** Reads up to MOST_TRACKS tracks, and the selected one if it lies beyond them. */
+async function readListing(selectedId) {
+  const listing = [];
+  let cursor = null;
+  do {
+    const page = await listTracks(Math.min(PAGE_SIZE, MOST_TRACKS - listing.length), cursor);
+    listing.push(...page.tracks);
+    cursor = page.next;
+  } while (cursor && listing.length < MOST_TRACKS);
+
+  const truncated = Boolean(cursor);
+  if (truncated && selectedId && !listing.some((item) => item.id === selectedId)) {
+    // Typed text need not be a valid id, so a refusal only means that there is no such track.
+    const selected = await getTrack(selectedId).catch(() => null);
+    if (selected?.id === selectedId) listing.push(selected);
+  }
+  return { listing, truncated };
+}
