@@ -77,8 +77,9 @@ class AsyncClient:
         after: int | None = None,
         limit: int | None = None,
         smooth: bool = False,
+        detail: Detail = "full",
     ) -> list[Estimate]:
-        return await self._run(self._calls.history(track, after, limit, smooth))
+        return await self._run(self._calls.history(track, after, limit, smooth, detail))
 
     async def forecast(
         self, track: str, time: float | str | None = None, *, steps: int | None = None

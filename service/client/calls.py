@@ -92,10 +92,12 @@ class Calls:
         return answers
 
     def history(
-        self, track: str, after: int | None, limit: int | None, smooth: bool
+        self, track: str, after: int | None, limit: int | None, smooth: bool, detail: Detail
     ) -> Call[list[Estimate]]:
         path = path_of("tracks", track) + "/history"
-        answer = yield from self._send("GET", path, after=after, limit=limit, smooth=smooth or None)
+        answer = yield from self._send(
+            "GET", path, after=after, limit=limit, smooth=smooth, detail=detail
+        )
         estimates: list[Estimate] = answer["estimates"]
         return estimates
 

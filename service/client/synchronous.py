@@ -82,8 +82,9 @@ class Client:
         after: int | None = None,
         limit: int | None = None,
         smooth: bool = False,
+        detail: Detail = "full",
     ) -> list[Estimate]:
-        return self._run(self._calls.history(track, after, limit, smooth))
+        return self._run(self._calls.history(track, after, limit, smooth, detail))
 
     def forecast(
         self, track: str, time: float | str | None = None, *, steps: int | None = None

@@ -1,6 +1,8 @@
 """Rows from NDJSON: one JSON object on each line."""
 
+import json
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -8,14 +10,15 @@ import orjson
 
 from service.files.columns import Headers
 from service.files.names import QUANTITIES
-from service.files.options import ReadOptions, hint, shown
+from service.files.options import ReadOptions, shown
 from service.files.plan import Plan, make_plan
 from service.files.rows import BadRow, CellError, CellReader, Row, cell_readers, with_date
 from service.files.survey import SAMPLE_ROWS, Cells
-from service.files.text import LONGEST_LINE, Text, has_stray_bytes
+from service.files.text import LONGEST_LINE, Text, as_western
 from service.files.times import TimeReader
 
 _MOST_KEYS = 200
+_COMMENTS = ("#", "//", "```")
 # The API's own lists and matrices. `R` is a noise covariance here, never a range.
 _VERBATIM = {"std", "control", "F", "G", "Q", "H", "R"}
 
@@ -42,9 +45,10 @@ class NdjsonSource:
 
     def whole_column(self, place: int) -> Cells:
         key = self.headers.names[place]
-        for line, row in self._objects():
-            if isinstance(row, dict):
-                yield line, _as_cell(row.get(key))
+        for line, text in content_lines(self._text):
+            # Unlike orjson, this keeps bytes that are not UTF-8 as they are.
+            with suppress(ValueError, AttributeError, RecursionError):
+                yield line, _as_cell(json.loads(text).get(key))
 
     def rows(self, plan: Plan) -> Iterator[tuple[int, Row | BadRow]]:
         readers = cell_readers(plan)
@@ -86,19 +90,22 @@ class NdjsonSource:
             row.setdefault("track", self._options.default_track)
 
     def _objects(self) -> Iterator[tuple[int, Row | BadRow]]:
-        for line, text in enumerate(self._text.lines(), 1):
-            if text.strip():
-                yield line, _parse(line, text)
+        return ((line, _parse(line, text)) for line, text in content_lines(self._text))
+
+
+def content_lines(text: Text) -> Iterator[tuple[int, str]]:
+    """Lines that are neither empty nor comments, without the comma left from an array."""
+    for number, line in enumerate(text.lines(), 1):
+        if (content := line.strip().removesuffix(",")) and not content.startswith(_COMMENTS):
+            yield number, content
 
 
 def _parse(line: int, text: str) -> Row | BadRow:
     if len(text) > LONGEST_LINE:
         return BadRow(line, f"line {line}: it is longer than {LONGEST_LINE:,} characters")
     try:
-        row = orjson.loads(text)
+        row = orjson.loads(as_western(text))
     except orjson.JSONDecodeError as error:
-        if has_stray_bytes(text):
-            return BadRow(line, f"line {line}: it is not UTF-8; give {hint('encoding', 'NAME')}")
         return BadRow(line, f"line {line}: got {shown(text)}; expected JSON ({error.msg})")
     if not isinstance(row, dict):
         return BadRow(line, f"line {line}: got {shown(text)}; expected a JSON object")

@@ -93,7 +93,7 @@ class RowReader:
         ]
         taken = options.fields or plan.columns
         self._stds = [
-            [std for name, std in zip(kind.components, kind.stds, strict=True) if name in taken]
+            (kind.components, kind.stds[: sum(name in taken for name in kind.components)])
             for kind in plan.kinds
             if any(std in plan.columns for std in kind.stds)
         ]
@@ -145,10 +145,12 @@ class RowReader:
         return cells
 
     def _gather_std(self, row: Row) -> None:
-        for names in self._stds:
+        for components, names in self._stds:
             std = [row.pop(name, None) for name in names]
             if any(value is not None for value in std):
-                row.setdefault("std", std)
+                # Two are right for a sensor of two components, and for a row of two from any.
+                third = std[2:] == [None] and row.get(components[2]) is None
+                row.setdefault("std", std[:2] if third else std)
         for name in [name for name in row if name.endswith("_std")]:
             del row[name]
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import BinaryIO, Literal
 
 from service.files.csv_source import CsvSource
-from service.files.ndjson_source import NdjsonSource
+from service.files.names import QUANTITIES
+from service.files.ndjson_source import NdjsonSource, content_lines
 from service.files.options import FileError, ReadOptions
 from service.files.plan import TEXT_FIELDS
 from service.files.rows import BadRow, Row
@@ -28,6 +29,10 @@ class Table:
         self.format: Format = "csv" if isinstance(source, CsvSource) else "ndjson"
         self.columns: Mapping[str, str] = plan.described()
         """The header that each field is read from, with any unit or convention."""
+        self.without_unit = [
+            name for name, column in plan.columns.items() if name in QUANTITIES and not column.unit
+        ]
+        """The fields that are taken to be in metres, degrees or seconds, for want of a unit."""
         self.notes: list[str] = source.headers.notes
         """Whatever else was decided, in sentences."""
 
@@ -56,7 +61,7 @@ def recognised_fields(stream: BinaryIO, options: ReadOptions) -> set[str]:
 
 def _open(text: Text, options: ReadOptions, format: Format | None) -> CsvSource | NdjsonSource:
     if format is None:
-        first = next((line.strip() for line in text.lines() if line.strip()), "")
+        first = next((line for _, line in content_lines(text)), "")
         if first == "[" or first[:20].replace(" ", "").startswith("[{"):
             raise FileError("the file is one JSON array; expected CSV, or one object on each line")
         format = "ndjson" if first.startswith("{") else "csv"

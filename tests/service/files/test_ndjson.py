@@ -35,3 +35,10 @@ def test_a_bad_line_costs_only_itself():
 
 def test_no_lines_are_no_rows():
     assert rows("", format="ndjson") == []
+
+
+def test_comments_commas_and_western_ids_are_taken_in():
+    content = '// exported today\n{"track": "Zoë", "time": 0, "x": 1},\n'
+    read = table(content.encode("cp1252"))
+    assert list(read) == [{"track": "Zoë", "time": 0, "x": 1}]
+    assert "cp1252" in read.columns["track"]
