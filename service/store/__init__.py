@@ -1,0 +1,17 @@
+"""The only part of the service that knows Redis."""
+
+from service.store.errors import StoreError
+from service.store.feed import Feed, Update
+from service.store.tracks import CONFLICT, Claim, Store, Stored, Write, epoch_of
+
+__all__ = [
+    "CONFLICT",
+    "Claim",
+    "Feed",
+    "Store",
+    "StoreError",
+    "Stored",
+    "Update",
+    "Write",
+    "epoch_of",
+]

@@ -1,0 +1,20 @@
+"""The Lua scripts in lua/, by the digest that EVALSHA takes."""
+
+from hashlib import sha1
+from importlib.resources import files
+
+SOURCES: dict[bytes | int, bytes] = {}
+
+
+def _script(name: str) -> bytes:
+    folder = files(__package__) / "lua"
+    source = (folder / "common.lua").read_bytes() + (folder / f"{name}.lua").read_bytes()
+    digest = sha1(source, usedforsecurity=False).hexdigest().encode()
+    SOURCES[digest] = source
+    return digest
+
+
+COMMIT = _script("commit")
+READ = _script("read")
+DELETE = _script("delete")
+FORGET = _script("forget")

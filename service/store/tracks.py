@@ -1,0 +1,183 @@
+"""Tracks and profiles in Redis. What records and entries hold is the tracker's business."""
+
+import os
+import struct
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, Final, NamedTuple
+
+from service.store import scripts
+from service.store.errors import StoreError, unavailable
+from service.store.keys import BUCKETS, Keys, bucket_of
+from service.store.node import Command
+from service.store.router import Call, Router
+
+CONFLICT: Final = None
+_TOKEN_BYTES = 8
+_PLAN = struct.Struct("<IId")
+_INDEXES_AT_ONCE = 32
+
+
+class Stored(NamedTuple):
+    version: bytes
+    record: bytes
+    config: bytes
+    entries: list[bytes]
+
+
+class Write(NamedTuple):
+    track_id: str
+    version: bytes  # as it was read; empty for a track that must not exist yet
+    record: bytes
+    entries: list[bytes]
+    keep: int  # entries that the log must still hold afterwards
+    ttl_ms: float  # 0 for none
+    config: bytes
+
+
+class Claim(NamedTuple):
+    """A short lease that holds other writers off, so that a slow one gets its turn."""
+
+    holder: bytes
+    milliseconds: int
+
+
+def epoch_of(version: bytes) -> bytes:
+    """What tells a track from an earlier one of the same id."""
+    return version[:_TOKEN_BYTES]
+
+
+class Store:
+    def __init__(self, url: str, prefix: str, wait_replicas: int = 0) -> None:
+        self.router = Router(url, wait_replicas)
+        self.keys = Keys(prefix, self.router.database)
+        self.waits_for_replicas = wait_replicas > 0
+
+    async def read(
+        self, ids: Sequence[str], entries: int = 0, first_seq: int = 0, claim: Claim | None = None
+    ) -> list[Stored | StoreError | None]:
+        """Each track with up to `entries` of its log: the newest, or those from `first_seq`."""
+        groups = self._by_slot(ids)
+        calls = []
+        for bucket, places in groups.items():
+            keys = [key for place in places for key in self.keys.track(ids[place].encode())]
+            arguments = (first_seq, entries, *(claim or (b"", 0)))
+            calls.append(Call(bucket, (b"EVALSHA", scripts.READ, len(keys), *keys, *arguments)))
+        await self.router.run(calls)
+        found: list[Stored | StoreError | None] = [None] * len(ids)
+        for call, places in zip(calls, groups.values(), strict=True):
+            for index, place in enumerate(places):
+                if isinstance(call.result, StoreError):
+                    found[place] = call.result
+                elif call.result[index] is not None:
+                    found[place] = Stored(*call.result[index])
+        return found
+
+    async def commit(
+        self, writes: Sequence[Write], holder: bytes = b""
+    ) -> list[bytes | StoreError | None]:
+        """Applies each write atomically. Gives its new version, a StoreError, or CONFLICT."""
+        token = os.urandom(_TOKEN_BYTES)
+        groups = self._by_slot([write.track_id for write in writes])
+        calls = [
+            Call(bucket, self._commit_command([writes[p] for p in places], token, holder), True)
+            for bucket, places in groups.items()
+        ]
+        await self.router.run(calls)
+        outcomes: list[bytes | StoreError | None] = [
+            (write.version[:_TOKEN_BYTES] or token) + token for write in writes
+        ]
+        for call, places in zip(calls, groups.values(), strict=True):
+            if isinstance(call.result, StoreError):
+                for place in places:
+                    outcomes[place] = call.result
+                continue
+            for index in call.result:
+                # After a resend, the version found may be one built on this very commit.
+                outcomes[places[index]] = unavailable("lost its reply") if call.resent else CONFLICT
+        return outcomes
+
+    async def delete(self, track_id: str) -> bool:
+        name = track_id.encode()
+        keys = (*self.keys.track(name), self.keys.index(bucket_of(name)))
+        command = (b"EVALSHA", scripts.DELETE, 3, *keys, name, self.keys.channel)
+        return await self._removed(bucket_of(name), command)
+
+    async def ids_after(self, last: str | None, limit: int) -> list[str]:
+        """The next ids in the index, which is ordered by bucket and then by id."""
+        bucket = 0 if last is None else bucket_of(last.encode())
+        start = b"-" if last is None else b"(" + last.encode()
+        ids: list[str] = []
+        width = 1
+        while bucket < BUCKETS and len(ids) < limit:
+            calls = []
+            for each in range(bucket, min(bucket + width, BUCKETS)):
+                page = (start, b"+", b"LIMIT", 0, limit - len(ids))
+                calls.append(Call(each, (b"ZRANGEBYLEX", self.keys.index(each), *page)))
+                start = b"-"
+            ids += [name.decode() for names in await self._run(calls) for name in names]
+            bucket, width = bucket + width, min(2 * width, _INDEXES_AT_ONCE)
+        return ids[:limit]
+
+    async def forget_expired(self, ids: Sequence[str]) -> None:
+        """Redis deletes an expired track's keys, but not its place in the index."""
+        by_bucket = defaultdict(list)
+        for name in map(str.encode, ids):
+            by_bucket[bucket_of(name)].append(name)
+        calls = []
+        for bucket, names in by_bucket.items():
+            keys = [self.keys.index(bucket), *(self.keys.track(name)[0] for name in names)]
+            calls.append(Call(bucket, (b"EVALSHA", scripts.FORGET, len(keys), *keys, *names)))
+        await self._run(calls)
+
+    async def read_profile(self, name: str) -> bytes | None:
+        key = self.keys.profile(name.encode())
+        [profile] = await self._run([Call(bucket_of(name.encode()), (b"GET", key))])
+        return None if profile is None else bytes(profile)
+
+    async def write_profile(self, name: str, profile: bytes) -> None:
+        key = self.keys.profile(name.encode())
+        await self._run([Call(bucket_of(name.encode()), (b"SET", key, profile), True)])
+
+    async def delete_profile(self, name: str) -> bool:
+        key = self.keys.profile(name.encode())
+        return await self._removed(bucket_of(name.encode()), (b"DEL", key))
+
+    async def check_writable(self) -> None:
+        """Raises unless every primary would take a write. The probe key never exists."""
+        buckets = self.router.primaries().values()
+        await self._run([Call(b, (b"SET", self.keys.probe(b), b"", b"XX")) for b in buckets])
+
+    async def _run(self, calls: Sequence[Call]) -> list[Any]:
+        await self.router.run(calls)
+        for call in calls:
+            if isinstance(call.result, StoreError):
+                raise call.result
+        return [call.result for call in calls]
+
+    async def _removed(self, bucket: int, command: Command) -> bool:
+        call = Call(bucket, command, True)
+        [removed] = await self._run([call])
+        return bool(removed) or call.resent
+
+    def _by_slot(self, ids: Sequence[str]) -> dict[int, Sequence[int]]:
+        """The places in `ids` that one script call can serve, by bucket."""
+        if not self.router.is_cluster:
+            return {0: range(len(ids))} if ids else {}
+        groups = defaultdict(list)
+        for place, track_id in enumerate(ids):
+            groups[bucket_of(track_id.encode())].append(place)
+        return dict(groups)
+
+    def _commit_command(self, writes: list[Write], token: bytes, holder: bytes) -> Command:
+        keys: list[bytes] = []
+        arguments = [token, holder, self.keys.channel, b"1" if self.router.is_cluster else b"0"]
+        for track_id, version, record, entries, keep, ttl_ms, config in writes:
+            name = track_id.encode()
+            keys += self.keys.track(name)
+            arguments += (version, record, _PLAN.pack(len(entries), keep, ttl_ms))
+            if not version:
+                keys.append(self.keys.index(bucket_of(name)))
+                arguments += (name, config)
+            arguments += entries
+        return (b"EVALSHA", scripts.COMMIT, len(keys), *keys, *arguments)
