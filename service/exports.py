@@ -1,0 +1,68 @@
+"""Estimates as CSV and GeoJSON."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+Page = list[dict[str, Any]]
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
+_PLAIN_COLUMNS = ("seq", "time", "status", "weight", "nis")
+_GEO_COLUMNS = ("lat", "lon", "alt", "speed", "course")
+
+
+def spreadsheet_text(cell: str) -> str:
+    """A spreadsheet shows the result as text, and never runs it as a formula."""
+    is_formula = cell.startswith(_FORMULA_STARTS) or cell.lstrip().startswith(_FORMULA_STARTS)
+    return "'" + cell if is_formula else cell
+
+
+def as_csv(
+    pages: Iterable[Page], labels: Sequence[str], on_earth: bool, measured: Sequence[str]
+) -> Iterator[bytes]:
+    """`measured` names the measurement's fields, with `values[i]` for one of its values."""
+    geo = _GEO_COLUMNS if on_earth else ()
+    header = ["track", *_PLAIN_COLUMNS, *labels, *(f"std_{label}" for label in labels), *geo]
+    yield _csv_lines([header + [f"measured_{name}" for name in measured]])
+    for page in pages:
+        yield _csv_lines(
+            [
+                estimate["track"],
+                *(estimate[name] for name in _PLAIN_COLUMNS),
+                *estimate["state"],
+                *estimate["std"],
+                *(estimate["geo"][name] for name in geo),
+                *map(_flattened(estimate["measurement"]).get, measured),
+            ]
+            for estimate in page
+        )
+
+
+def geojson_features(page: Page) -> Page:
+    """A point for each estimate: unlike a line, that needs no cut at the antimeridian."""
+    features = []
+    for estimate in page:
+        geo = estimate["geo"]
+        place = [geo["lon"], geo["lat"]] + ([] if math.isnan(geo["alt"]) else [geo["alt"]])
+        geometry = {"type": "Point", "coordinates": place}
+        features.append({"type": "Feature", "geometry": geometry, "properties": estimate})
+    return features
+
+
+def _flattened(measurement: dict[str, Any]) -> dict[str, Any]:
+    values = measurement.get("values", ())
+    return measurement | {f"values[{index}]": value for index, value in enumerate(values)}
+
+
+def _csv_lines(rows: Iterable[Sequence[object]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows([_cell(value) for value in row] for row in rows)
+    return text.getvalue().encode()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str):
+        return spreadsheet_text(value)
+    return None if isinstance(value, float) and math.isnan(value) else value

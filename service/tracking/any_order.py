@@ -1,0 +1,95 @@
+"""The general case: each track's rows, whatever they hold, through its timeline."""
+
+import time
+from collections.abc import Mapping, Sequence
+
+from service.limits import MAX_COMMIT_BYTES, MIB
+from service.problems import Problem, no_track
+from service.tracking.answers import Answers
+from service.tracking.loading import Loaded
+from service.tracking.record import blank_track
+from service.tracking.rows import Measured
+from service.tracking.setup import Setup
+from service.tracking.submission import Submission, Work
+from service.tracking.timeline import Outcome, Timeline
+
+Profiles = Mapping[str | None, Setup | Problem]
+
+
+def step_any_order(
+    found: Mapping[str, Loaded | None], work: Mapping[str, Work], profiles: Profiles
+) -> list[Timeline]:
+    """The timeline of each track that exists, or is to be created."""
+    timelines = []
+    answers = Answers()
+    for track_id, loaded in found.items():
+        timeline = Timeline(*loaded) if loaded else None
+        for submission, indices in work[track_id]:
+            start = timeline or _new_timeline(track_id, profiles.get(submission.profile))
+            if isinstance(start, Problem):
+                submission.refuse(indices, start)
+                continue
+            after = _apply(start, submission, indices, answers)
+            # Refused rows alone do not create a track.
+            timeline = after if timeline or after.added else None
+        if timeline:
+            timelines.append(timeline)
+    answers.fill_in()
+    return timelines
+
+
+def _new_timeline(track_id: str, profile: Setup | Problem | None) -> Timeline | Problem:
+    if isinstance(profile, Setup):
+        return Timeline(blank_track(track_id, profile), [])
+    return profile or no_track(track_id)
+
+
+def _apply(
+    timeline: Timeline, submission: Submission, indices: list[int], answers: Answers
+) -> Timeline:
+    track = timeline.track
+    if len(indices) * track.setup.entries.size > MAX_COMMIT_BYTES:
+        submission.refuse(indices, _too_many(len(indices), track.setup))
+        return timeline
+    attempt = timeline.fork() if submission.all_or_nothing else timeline
+    outcomes = _outcomes(attempt, submission, indices)
+    if submission.all_or_nothing:
+        for index, outcome in outcomes.items():
+            if isinstance(outcome, Problem):
+                submission.refuse(
+                    indices, outcome.in_row(index) if submission.is_array else outcome
+                )
+                return timeline
+    group = answers.group(track.setup, submission.view)
+    for index, outcome in outcomes.items():
+        if isinstance(outcome, Problem):
+            submission.answers[index] = outcome
+        else:
+            group.append((submission.answers, index, track.id, outcome))
+    return attempt
+
+
+def _outcomes(
+    timeline: Timeline, submission: Submission, indices: Sequence[int]
+) -> dict[int, Outcome]:
+    rows, now = timeline.track.setup.rows, time.time()
+    measured: dict[int, Measured] = {}
+    outcomes: dict[int, Outcome] = {}
+    for index in indices:
+        try:
+            measured[index] = rows.measured(submission.rows[index], now, submission.from_table)
+        except Problem as problem:
+            outcomes[index] = problem.with_traceback(None)
+            if submission.all_or_nothing:
+                return outcomes
+    outcomes.update(zip(measured, timeline.apply(list(measured.values())), strict=True))
+    return outcomes
+
+
+def _too_many(count: int, setup: Setup) -> Problem:
+    most = MAX_COMMIT_BYTES // setup.entries.size
+    return Problem(
+        413,
+        f"body: got {count:,} rows for one track of {len(setup.filter.labels)} states, expected at "
+        f"most {most:,} ({MAX_COMMIT_BYTES // MIB} MiB of estimates); send fewer at a time",
+    )

@@ -1,0 +1,158 @@
+"""One shared commit: read what is not cached, compute, write, and again where another was first."""
+
+import asyncio
+import os
+import random
+import time
+from collections import defaultdict
+from collections.abc import Iterable
+
+from service import metrics
+from service.offload import offload
+from service.problems import Problem
+from service.store import CONFLICT, Claim, Store, epoch_of
+from service.tracking.any_order import step_any_order
+from service.tracking.cache import TrackCache
+from service.tracking.in_order import Change, step_in_order
+from service.tracking.loading import Loaded, load_entries, load_profile, load_tracks
+from service.tracking.record import Track, blank_track
+from service.tracking.setup import LOG_ENTRIES_NEEDED, Setup
+from service.tracking.submission import Job, Work
+
+_CONFLICTS_BEFORE_CLAIM = 2
+_CLAIM_SECONDS = (0.02, 10.0)
+_LONGEST_PAUSE_MS = 10
+# The work of a timeline, and of a row in it that may be late, counted in ordinary rows.
+_TIMELINE_COST, _TIMELINE_ROW_COST = 40, 20
+
+
+class Flight:
+    def __init__(self, store: Store, cache: TrackCache, jobs: Iterable[Job]) -> None:
+        self._store = store
+        self._cache = cache
+        self._profiles: dict[str | None, Setup | Problem] = {}
+        self._claim: Claim | None = None
+        self._rounds = 0
+        self._round_seconds = 0.0
+        self._rows = 0
+        self.unsettled: dict[str, Work] = defaultdict(list)
+        for job in jobs:
+            self._rows += job.rows
+            for track_id, indices in job.tracks.items():
+                self.unsettled[track_id].append((job.submission, indices))
+
+    async def round(self) -> None:
+        """Answers every track but those that met a conflict, which stay unsettled."""
+        if self._rounds:
+            await self._prepare_retry()
+        self._rounds += 1
+        started = time.monotonic()
+        work = self.unsettled
+        tracks, left = await self._known_tracks()
+        row_cost = max((setup.row_cost for setup in {track.setup for track in tracks}), default=1)
+        changes, doubtful = await offload(
+            self._rows * row_cost, lambda: step_in_order(tracks, work)
+        )
+        if left or doubtful:
+            changes += await self._step_any_order(left + doubtful)
+        self.unsettled = {track_id: work[track_id] for track_id in await self._commit(changes)}
+        self._round_seconds = time.monotonic() - started
+
+    def refuse(self, track_ids: Iterable[str], problem: Problem) -> None:
+        for track_id in track_ids:
+            for submission, indices in self.unsettled[track_id]:
+                submission.refuse(indices, problem)
+
+    async def _prepare_retry(self) -> None:
+        await asyncio.sleep(random.uniform(0, min(self._rounds - 1, _LONGEST_PAUSE_MS)) / 1000)
+        if self._rounds >= _CONFLICTS_BEFORE_CLAIM:
+            least, most = _CLAIM_SECONDS
+            milliseconds = round(1000 * min(least + 3 * self._round_seconds, most))
+            self._claim = Claim(self._claim.holder if self._claim else os.urandom(8), milliseconds)
+
+    async def _known_tracks(self) -> tuple[list[Track], list[str]]:
+        """The tracks that are cached, stored or new from a profile, and the ids of the others."""
+        cached = list(map(self._cache.get, self.unsettled))
+        tracks = [track for track in cached if track]
+        unknown = []
+        if len(tracks) < len(cached):
+            missing = [i for i, track in zip(self.unsettled, cached, strict=True) if not track]
+            for track_id, loaded in (await self._load(missing, 0)).items():
+                profile = self._profiles.get(self.unsettled[track_id][0][0].profile)
+                if loaded:
+                    tracks.append(loaded.track)
+                elif isinstance(profile, Setup):
+                    tracks.append(blank_track(track_id, profile))
+                else:
+                    unknown.append(track_id)
+        return tracks, unknown
+
+    async def _step_any_order(self, track_ids: list[str]) -> list[Change]:
+        # Always read afresh: these answers may write nothing, so no comparison would check them.
+        found = await self._load(track_ids, LOG_ENTRIES_NEEDED)
+        cost = 0.0
+        for track_id, loaded in list(found.items()):
+            rows = sum(len(indices) for _, indices in self.unsettled[track_id])
+            row_cost = loaded.track.setup.row_cost if loaded else 1
+            cost += _TIMELINE_COST + rows * _TIMELINE_ROW_COST * row_cost
+            try:
+                cost += await self._load_last_request(loaded) if loaded else 0
+            except Problem as problem:
+                self.refuse([track_id], problem)
+                del found[track_id]
+        work = self.unsettled
+        timelines = await offload(cost, lambda: step_any_order(found, work, self._profiles))
+        # A duplicate acknowledges an earlier write, which the replicas may still lack.
+        confirm = self._store.waits_for_replicas
+        return [(each.track, each.write()) for each in timelines if each.added or confirm]
+
+    async def _load_last_request(self, loaded: Loaded) -> int:
+        """Extends the entries to the whole of the track's last request. Returns their number."""
+        track, entries = loaded
+        seq, _, request_rows, _, _ = track.progress()
+        first, last = seq + 1 - request_rows, seq - len(entries)
+        entries[:0] = await load_entries(self._store, track, first, last)
+        return len(entries)
+
+    async def _load(self, track_ids: list[str], entries: int) -> dict[str, Loaded | None]:
+        """Refuses the tracks that cannot be read, and reads the profiles of the absent ones."""
+        found = {}
+        results = await load_tracks(self._store, track_ids, entries, self._claim)
+        for track_id, result in zip(track_ids, results, strict=True):
+            if isinstance(result, Problem):
+                self.refuse([track_id], result)
+                continue
+            found[track_id] = result
+            if result is None:
+                for submission, _ in self.unsettled[track_id]:
+                    await self._load_profile(submission.profile)
+        return found
+
+    async def _load_profile(self, name: str | None) -> None:
+        if name is not None and name not in self._profiles:
+            try:
+                self._profiles[name] = await load_profile(self._store, name)
+            except Problem as problem:
+                self._profiles[name] = problem
+
+    async def _commit(self, changes: list[Change]) -> list[str]:
+        """Returns the ids of the tracks that met a conflict."""
+        holder = self._claim.holder if self._claim else b""
+        outcomes = await self._store.commit([write for _, write in changes], holder)
+        conflicts = []
+        for (track, write), outcome in zip(changes, outcomes, strict=True):
+            if isinstance(outcome, bytes):
+                track.version, track.record = outcome, write.record
+                if self._cache.get(track.id) is not track:
+                    self._cache.put(track)
+                for submission, _ in self.unsettled[track.id]:
+                    if submission.epochs is not None:
+                        submission.epochs[track.id] = epoch_of(outcome)
+                continue
+            self._cache.drop(track.id)
+            if outcome is CONFLICT:
+                metrics.CONFLICTS.inc()
+                conflicts.append(track.id)
+            else:
+                self.refuse([track.id], outcome)
+        return conflicts

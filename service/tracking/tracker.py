@@ -1,0 +1,143 @@
+"""Gathers submissions into shared commits, keeping each track's rows in their order of arrival.
+
+There is no timer: what arrives while commits are in flight goes into the next one.
+"""
+
+import asyncio
+import logging
+from collections import Counter, deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from service import metrics
+from service.budget import Budget
+from service.limits import MAX_OPEN_ROWS
+from service.problems import Problem
+from service.store import Store
+from service.tracking.cache import TrackCache
+from service.tracking.flight import Flight
+from service.tracking.submission import JOB_ROWS, Job, Submission
+
+# One is computed while the store syncs another; more would only make each smaller.
+_FLIGHTS = 2
+# A flight that takes longer than this stops counting, so that it holds up only its own tracks.
+_SLOW_FLIGHT_SECONDS = 0.02
+# A submission of up to this many rows is queued whole, and no later one overtakes it.
+ORDERED_ROWS = _FLIGHTS * JOB_ROWS
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(slots=True)
+class _Open:
+    waiting: Iterator[Job]
+    queued: int
+
+
+class Tracker:
+    def __init__(self, store: Store, cache: TrackCache) -> None:
+        self._store = store
+        self._cache = cache
+        self._rows = Budget(MAX_OPEN_ROWS, "measurements")
+        self._open: dict[Submission, _Open] = {}
+        self._queue: deque[Job] = deque()
+        self._busy_tracks: set[str] = set()
+        self._counted: set[Flight] = set()
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._dispatch_is_due = False
+
+    def submit(self, submission: Submission) -> asyncio.Future[None]:
+        """Queues the rows. The future is done when each has its answer and is durable."""
+        self._rows.take(len(submission.rows))
+        submission.done = asyncio.get_running_loop().create_future()
+        self._open[submission] = _Open(submission.jobs(), 0)
+        self._queue_jobs(submission, _FLIGHTS)
+        self._dispatch_soon()
+        return submission.done
+
+    async def drain(self) -> None:
+        while self._open:
+            await asyncio.sleep(_SLOW_FLIGHT_SECONDS)
+
+    def _queue_jobs(self, submission: Submission, count: int) -> None:
+        state = self._open[submission]
+        for job in islice(state.waiting, count):
+            self._queue.append(job)
+            state.queued += 1
+
+    def _dispatch_soon(self) -> None:
+        # Not at once: the other requests of this turn of the event loop can then join.
+        if self._queue and not self._dispatch_is_due and len(self._counted) < _FLIGHTS:
+            self._dispatch_is_due = True
+            asyncio.get_running_loop().call_soon(self._dispatch)
+
+    def _dispatch(self) -> None:
+        self._dispatch_is_due = False
+        while len(self._counted) < _FLIGHTS and (jobs := self._take_jobs()):
+            flight = Flight(self._store, self._cache, jobs)
+            self._counted.add(flight)
+            self._busy_tracks.update(flight.unsettled)
+            task = asyncio.create_task(self._fly(flight, jobs))
+            self._tasks.add(task)
+            task.add_done_callback(self._tasks.discard)
+
+    def _take_jobs(self) -> list[Job]:
+        taken: list[Job] = []
+        passed: list[Job] = []
+        passed_tracks: set[str] = set()
+        rows = 0
+        while self._queue and rows < JOB_ROWS:
+            job = self._queue.popleft()
+            ids = job.tracks.keys()
+            would_delay_others = taken and job.rows > ORDERED_ROWS
+            is_free = ids.isdisjoint(self._busy_tracks) and ids.isdisjoint(passed_tracks)
+            if is_free and not would_delay_others:
+                taken.append(job)
+                rows += job.rows
+            else:
+                passed.append(job)
+                passed_tracks.update(ids)
+        self._queue.extendleft(reversed(passed))
+        return taken
+
+    async def _fly(self, flight: Flight, jobs: list[Job]) -> None:
+        slow = asyncio.get_running_loop().call_later(_SLOW_FLIGHT_SECONDS, self._uncount, flight)
+        while jobs:
+            attempted = flight.unsettled
+            try:
+                await flight.round()
+            except Exception:
+                log.exception("a commit failed unexpectedly")
+                flight.refuse(attempted, Problem(500, "the service failed; see its log"))
+                flight.unsettled = {}
+            self._busy_tracks -= attempted.keys() - flight.unsettled.keys()
+            jobs = self._finish(jobs, flight)
+            slow.cancel()
+            self._uncount(flight)
+
+    def _finish(self, jobs: list[Job], flight: Flight) -> list[Job]:
+        """Returns the jobs that still have an unsettled track."""
+        unfinished = []
+        statuses: Counter[str] = Counter()
+        for job in jobs:
+            if flight.unsettled and not flight.unsettled.keys().isdisjoint(job.tracks):
+                unfinished.append(job)
+                continue
+            submission = job.submission
+            self._open[submission].queued -= 1
+            self._queue_jobs(submission, 1)
+            if not self._open[submission].queued:
+                del self._open[submission]
+                self._rows.give_back(len(submission.rows))
+                for answer in submission.answers:
+                    statuses[answer["status"] if isinstance(answer, dict) else "invalid"] += 1
+                if not submission.done.cancelled():
+                    submission.done.set_result(None)
+        for status, count in statuses.items():
+            metrics.MEASUREMENTS.labels(status).inc(count)
+        return unfinished
+
+    def _uncount(self, flight: Flight) -> None:
+        self._counted.discard(flight)
+        self._dispatch_soon()
