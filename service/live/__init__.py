@@ -1,0 +1,1 @@
+"""Carries estimates to WebSocket subscribers, each once and in order."""
