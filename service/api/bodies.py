@@ -1,0 +1,128 @@
+"""Reads request bodies within the limits, and parses JSON."""
+
+import asyncio
+import codecs
+import io
+import tempfile
+from collections.abc import Callable
+from typing import Any, BinaryIO, TypeVar, cast
+
+import orjson
+import pydantic_core
+from pydantic import BaseModel, ValidationError
+from starlette.requests import Request
+
+from service.api.json_shape import JsonShape
+from service.budget import Budget
+from service.limits import MAX_REQUEST_BYTES, MIB
+from service.offload import offload
+from service.problems import Problem, from_validation
+
+T = TypeVar("T")
+ModelT = TypeVar("ModelT", bound=BaseModel)
+
+# A smaller body cannot hold too many rows, and the parser stops deep nesting by itself.
+_SMALL_BYTES = 128 * 1024
+_ROW_BYTES = 64
+_STALL_SECONDS = 30.0
+
+
+class Body:
+    """A request's body, which counts against the worker's budget from reading to leaving."""
+
+    def __init__(self, request: Request, budget: Budget) -> None:
+        self._request = request
+        self._budget = budget
+        self._size = 0
+        self._file: BinaryIO = io.BytesIO()
+
+    def __enter__(self) -> "Body":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
+        self._budget.give_back(self._size)
+
+    async def read(self, may_be_table: bool = False) -> None:
+        """Anything large goes to a temporary file, so a refused body was never in memory."""
+        declared = self._request.headers.get("content-length", "0")
+        if declared.isdigit() and int(declared) > MAX_REQUEST_BYTES:
+            raise _too_large(f"{int(declared):,} bytes")
+        shape = None
+        more = True
+        while more:
+            chunk, more = await self._next_chunk()
+            if self._size + len(chunk) > MAX_REQUEST_BYTES:
+                raise _too_large("more")
+            self._budget.take(len(chunk))
+            was_small = self._size <= _SMALL_BYTES
+            self._size += len(chunk)
+            self._file.write(chunk)
+            if was_small and self._size > _SMALL_BYTES:
+                shape = JsonShape() if not may_be_table or self.is_json_array() else None
+                chunk = self._move_to_disk()
+            if shape:
+                shape.feed(chunk)
+
+    def is_json_array(self) -> bool:
+        self._file.seek(0)
+        start = self._file.read(4096).removeprefix(codecs.BOM_UTF8).lstrip()
+        self._file.seek(0, io.SEEK_END)
+        # A table's title row may start with a bracket too.
+        return start.startswith(b"[") and not start[1:].lstrip()[:1].isalpha()
+
+    async def parsed(self, parse: Callable[[BinaryIO], T], cost: float = 1) -> T:
+        """`cost` is the work of parsing one row, counted in ordinary rows."""
+        self._file.seek(0)
+        return await offload(cost * self._size / _ROW_BYTES, lambda: parse(self._file))
+
+    async def _next_chunk(self) -> tuple[bytes, bool]:
+        try:
+            async with asyncio.timeout(_STALL_SECONDS):
+                message = await self._request.receive()
+        except TimeoutError:
+            raise Problem(408, f"body: nothing more arrived for {_STALL_SECONDS:g} s") from None
+        if message["type"] != "http.request":
+            raise Problem(400, "body: the connection closed before its end")
+        return message.get("body", b""), message.get("more_body", False)
+
+    def _move_to_disk(self) -> bytes:
+        self._file.seek(0)
+        start = self._file.read()
+        self._file = cast(BinaryIO, tempfile.TemporaryFile())  # noqa: SIM115 (closed on leaving)
+        self._file.write(start)
+        return start
+
+
+def parse_json(text: bytes | str) -> Any:
+    try:
+        return orjson.loads(text)
+    except orjson.JSONDecodeError as error:
+        fault = f"{error.msg} at line {error.lineno}, column {error.colno}"
+    # This parser takes NaN and huge numbers, which validation then refuses by name.
+    data = text.encode() if isinstance(text, str) else text
+    try:
+        return pydantic_core.from_json(data.removeprefix(codecs.BOM_UTF8), allow_inf_nan=True)
+    except ValueError:
+        got = f"text that is not JSON ({fault})" if data.strip() else "nothing"
+        raise Problem(422, f"body: got {got}, expected JSON") from None
+
+
+def parse_frame(data: bytes) -> Any:
+    if len(data) > _SMALL_BYTES:
+        JsonShape().feed(data)
+    return parse_json(data)
+
+
+async def read_model(request: Request, budget: Budget, model: type[ModelT]) -> ModelT:
+    with Body(request, budget) as body:
+        await body.read()
+        try:
+            return await body.parsed(lambda file: model.model_validate(parse_json(file.read())))
+        except ValidationError as error:
+            raise from_validation(error.errors()) from None
+
+
+def _too_large(got: str) -> Problem:
+    limit = f"{MAX_REQUEST_BYTES // MIB} MiB"
+    return Problem(413, f"body: expected at most {limit}, got {got}; send it in several requests")

@@ -1,0 +1,103 @@
+"""Describes operations for the OpenAPI document, from the models that validate them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import BaseModel, TypeAdapter
+
+from service.api.responses import JSON, PROBLEM_JSON
+from service.schemas import answers
+from service.schemas.config import NewTrack, TrackConfig
+from service.schemas.measurements import Measurement, Row
+
+Schema = dict[str, Any]
+
+_COMPONENTS: list[Any] = [NewTrack, TrackConfig, Measurement, Row]
+_COMPONENTS += [answers.Problem, answers.Estimate, answers.Invalid, answers.Gap, answers.Track]
+_COMPONENTS += [answers.TrackPage, answers.History, answers.Health]
+_REFUSALS = {
+    401: "No key, or a wrong one",
+    403: "A read-only key, or a foreign origin",
+    404: "No such track or profile",
+    409: "The id is taken, the track has no estimate yet, or its stored format is unknown",
+    413: "Past a size limit",
+    422: "Bad content",
+    503: "Overloaded, or the store is away: see Retry-After",
+    507: "The store is full",
+}
+_PATH_EXAMPLES = {"id": "a1", "name": "harbour"}
+
+
+def ref(name: str) -> Schema:
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+def array_of(schema: Schema) -> Schema:
+    return {"type": "array", "items": schema}
+
+
+def any_of(*schemas: Schema) -> Schema:
+    return {"anyOf": list(schemas)}
+
+
+def as_json(schema: Schema, **examples: object) -> Schema:
+    shown = {name: {"value": value} for name, value in examples.items()}
+    return {JSON: {"schema": schema} | ({"examples": shown} if shown else {})}
+
+
+def component_schemas() -> Schema:
+    adapters = [(index, "validation", TypeAdapter(each)) for index, each in enumerate(_COMPONENTS)]
+    _, schemas = TypeAdapter.json_schemas(adapters, ref_template="#/components/schemas/{model}")  # type: ignore[arg-type]
+    return dict(schemas["$defs"])
+
+
+def query_schemas(query: type[BaseModel]) -> dict[str, Schema]:
+    """A parameter that is left out has no null to send."""
+    schemas = {}
+    for name, schema in query.model_json_schema()["properties"].items():
+        merged = schema | schema.get("anyOf", [{}])[0]
+        schemas[name] = {
+            k: v for k, v in merged.items() if k not in ("anyOf", "title") and v is not None
+        }
+    return schemas
+
+
+def operation(
+    tag: str,
+    answer: Schema | None,
+    refusals: tuple[int, ...] = (),
+    *,
+    status: int = 200,
+    path: str | None = None,
+    query: type[BaseModel] | None = None,
+    body: Mapping[str, Schema] | None = None,
+    needs_key: bool = True,
+) -> dict[str, Any]:
+    """The arguments of a route's decorator."""
+    parameters: list[Schema] = []
+    if path:
+        text = {"type": "string", "minLength": 1, "examples": [_PATH_EXAMPLES[path]]}
+        parameters.append({"name": path, "in": "path", "required": True, "schema": text})
+    for name, schema in query_schemas(query).items() if query else ():
+        parameters.append({"name": name, "in": "query", "schema": schema})
+    for parameter in parameters:
+        if description := parameter["schema"].pop("description", None):
+            parameter["description"] = description
+        if examples := parameter["schema"].pop("examples", None):
+            parameter["example"] = examples[0]
+
+    codes = {*refusals, 503, *((401, 403) if needs_key else ()), *((404,) if path else ())}
+    codes |= {*((422,) if query else ()), *((413, 422) if body else ())}
+    problem = {PROBLEM_JSON: {"schema": ref("Problem")}}
+    responses = {
+        str(code): {"description": _REFUSALS[code], "content": problem} for code in sorted(codes)
+    }
+    success = {"description": "Done"} | ({"content": answer} if answer else {})
+    extra: Schema = {"responses": {str(status): success} | responses}
+    if parameters:
+        extra["parameters"] = parameters
+    if body:
+        extra["requestBody"] = {"required": True, "content": body}
+    if needs_key:
+        extra["security"] = [{"key": []}, {}]
+    return {"tags": [tag], "status_code": status, "openapi_extra": extra}

@@ -1,0 +1,110 @@
+"""Routes that take measurements."""
+
+import json
+from typing import BinaryIO
+
+from starlette.requests import Request
+from starlette.responses import Response
+
+from service import metrics
+from service.api.bodies import Body, parse_json
+from service.api.documents import any_of, array_of, as_json, operation, ref
+from service.api.queries import BulkQuery, Full, query_of
+from service.api.responses import JSON, json_response
+from service.api.routing import bare_router, parts_of
+from service.api.tables import TABLE_COST, TABLE_FORMATS, read_rows
+from service.problems import Problem
+from service.store import StoreError
+from service.tracking.submission import Submission, for_many_tracks, for_one_track
+
+router = bare_router()
+
+ONE_OR_MANY = any_of(ref("Measurement"), array_of(ref("Measurement")))
+ESTIMATES = any_of(ref("Estimate"), array_of(ref("Estimate")))
+ROW_ANSWERS = array_of(any_of(ref("Estimate"), ref("Invalid")))
+PLOT = {"time": 0, "range": 9000, "bearing": 45}
+_PLOTS = [{"time": 4, "range": 9400, "bearing": 45.2}, {"time": 8, "range": None, "bearing": 45.3}]
+_ANY_ROW = {"description": "A bad row is answered `invalid` in its place."}
+_ROWS = as_json(array_of(any_of(ref("Row"), _ANY_ROW)), rows=[{"track": "b2"} | PLOT]) | {
+    media_type: {"schema": {"type": "string"}, "examples": {"rows": {"value": text}}}
+    for media_type, text in {
+        "text/csv": "track,time,range,bearing\nb2,4,9400,45.2\n",
+        "application/x-ndjson": '{"track": "b2", "time": 8, "range": 9800, "bearing": 45.3}\n',
+    }.items()
+}
+
+
+@router.post(
+    "/v1/tracks/{id}/measurements",
+    **operation(
+        "measurements",
+        as_json(ESTIMATES),
+        (409, 507),
+        path="id",
+        query=Full,
+        body=as_json(ONE_OR_MANY, one=PLOT, several=_PLOTS),
+    ),
+)
+async def push(request: Request) -> Response:
+    """An estimate for an object, an array for an array. One bad row refuses the whole array."""
+    parts = parts_of(request)
+    track_id, view = request.path_params["id"], query_of(request, Full).view
+    with Body(request, parts.body_bytes) as body:
+        await body.read()
+        try:
+            submission = await body.parsed(
+                lambda file: for_one_track(track_id, parse_json(file.read()), view)
+            )
+        except Problem:
+            metrics.MEASUREMENTS.labels("invalid").inc()
+            raise
+        if not submission.rows:
+            await parts.catalog.read(track_id, view)  # an unknown track is still a 404
+            return json_response([])
+        await parts.tracker.submit(submission)
+    result = submission.result()
+    if isinstance(result, Problem):
+        raise result
+    return json_response(result)
+
+
+@router.post(
+    "/v1/measurements",
+    **operation("measurements", as_json(ROW_ANSWERS), (404, 409, 507), query=BulkQuery, body=_ROWS),
+)
+async def push_rows(request: Request) -> Response:
+    """Rows for many tracks, each with `track`, answered in the same order.
+
+    For CSV, the `Steadytrack-Columns` header of the answer says which columns were used. After a
+    503 or 507 some rows may have applied: send the request again.
+    """
+    parts = parts_of(request)
+    query = query_of(request, BulkQuery)
+    profile = await parts.catalog.profile(query.profile) if query.profile else None
+    content_type = request.headers.get("content-type", "")
+    media_type = content_type.partition(";")[0].strip().lower()
+    headers = {}
+
+    def from_json(file: BinaryIO) -> Submission:
+        rows = parse_json(file.read())
+        if not isinstance(rows, list):
+            raise Problem(422, "body: got one JSON value, expected an array of rows")
+        return for_many_tracks(rows, query.view, query.profile)
+
+    def from_table(file: BinaryIO) -> Submission:
+        rows, table = read_rows(file, content_type, query, profile)
+        if table.columns:
+            headers["Steadytrack-Columns"] = json.dumps(dict(table.columns))
+        return for_many_tracks(rows, query.view, query.profile, table.format == "csv")
+
+    with Body(request, parts.body_bytes) as body:
+        await body.read(may_be_table=media_type != JSON)
+        is_json = media_type == JSON or (media_type not in TABLE_FORMATS and body.is_json_array())
+        submission = await (
+            body.parsed(from_json) if is_json else body.parsed(from_table, TABLE_COST)
+        )
+        await parts.tracker.submit(submission)
+    for answer in submission.answers:
+        if isinstance(answer, StoreError):
+            raise answer
+    return json_response(submission.answers, headers=headers)
