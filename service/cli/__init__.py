@@ -1,0 +1,36 @@
+"""The `steadytrack` command. Commands import what they need when run, so that --help is quick."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from service import __version__
+from service.cli.failure import Failure
+from service.cli.serve import serve
+
+# Typer's own tracebacks would show local variables, keys among them.
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app.command()(serve)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"steadytrack {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """A tracking service that ignores bad measurements and never loses the track."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="steadytrack")
+    except Failure as failure:
+        sys.exit(f"steadytrack: {failure}")
