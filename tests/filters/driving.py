@@ -1,0 +1,19 @@
+"""Short ways for tests to drive a TrackFilter."""
+
+import numpy as np
+
+
+def rows_for(track_filter, times, values, *, sensors=0, stds=None, platforms=None):
+    values, m = np.array(values, float), track_filter.measured
+    rows = np.full((len(values), track_filter.row_size), np.nan)
+    rows[:, 0], rows[:, 1] = np.nan if times is None else times, sensors
+    for start, part in ((2, values), (2 + m, stds), (2 + 2 * m, platforms)):
+        if part is not None:
+            rows[:, start : start + np.shape(part)[-1]] = part
+    return rows
+
+
+def advance(track_filter, rows, matrices=None, memory=None):
+    """One track's estimates. A `memory` that is given is changed."""
+    memory = track_filter.blank_memory() if memory is None else memory
+    return track_filter.advance(memory[None], np.zeros(len(rows), np.int64), rows, matrices)[0]
