@@ -1,0 +1,43 @@
+"""The servers under test, each on a store of its own with the same settings."""
+
+import socket
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from benchmarks.service.traffic import CONFIG
+from service.store.embedded import EmbeddedStore
+from tests.support.processes import ROOT, Server, eventually, free_port
+
+
+@contextmanager
+def steadytrack(*flags: str) -> Iterator[Server]:
+    with tempfile.TemporaryDirectory() as folder, closing(Server(folder, *flags)) as server:
+        server.http.put("/v1/profiles/radar", json=CONFIG).raise_for_status()
+        yield server
+
+
+@contextmanager
+def baselines() -> Iterator[int]:
+    """Yields the port."""
+    port = free_port()
+    with tempfile.TemporaryDirectory() as folder, EmbeddedStore(Path(folder)) as store:
+        command = [sys.executable, "-m", "benchmarks.service.baselines", str(port), store.url]
+        with subprocess.Popen(command, cwd=ROOT) as process:
+            try:
+                eventually(lambda: _is_listening(port))
+                yield port
+            finally:
+                process.terminate()
+
+
+def resident_mb(server: Server) -> float:
+    return int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(server.process.pid)])) / 1024
+
+
+def _is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
