@@ -38,7 +38,7 @@ def serve(settings: Settings) -> None:
     configure_logs(settings.log_level, settings.secrets())
     for stopping in (signal.SIGTERM, signal.SIGINT):
         signal.signal(stopping, _stop)
-    _allow_many_sockets()
+    allow_many_sockets()
     try:
         with contextlib.ExitStack() as stack:
             listener = stack.enter_context(_bind(settings))
@@ -92,7 +92,7 @@ def _bind(settings: Settings) -> socket.socket:
         raise CannotServe(f"cannot listen on {host}:{port}: {reason}") from None
 
 
-def _allow_many_sockets() -> None:
+def allow_many_sockets() -> None:
     with contextlib.suppress(ImportError, ValueError, OSError):
         import resource
 

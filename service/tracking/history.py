@@ -15,7 +15,6 @@ from service.tracking.entries import Columns, seq_of
 from service.tracking.estimates import Estimate, View, describe
 from service.tracking.loading import load_entries, load_track
 from service.tracking.record import Track
-from service.tracking.setup import Setup
 from service.tracking.timeline import measured_in
 
 _PAGE_BYTES = 100_000
@@ -46,20 +45,21 @@ async def read_history(
     entries = await load_entries(store, loaded.track, first, last)
     if smoothed and entries:
         cost = len(entries) * setup.row_cost * _SMOOTHING_COST
-        entries = await offload(cost, lambda: _smoothed(setup, entries))
+        entries = await offload(cost, lambda: _smoothed(loaded.track, entries))
     return History(loaded.track, entries[:limit])
 
 
-def _smoothed(setup: Setup, entries: list[bytes]) -> list[bytes]:
+def _smoothed(track: Track, entries: list[bytes]) -> list[bytes]:
     """In the order of `entries`, but each at its own time, a late one too."""
+    setup = track.setup
     steps = setup.entries.in_time_order(entries)
     seqs, rows, estimates = setup.entries.unpack(steps)
     size = setup.entries.size
     found = {i: measured_in(setup, step)[3] for i, step in enumerate(steps) if len(step) > size}
     matrices = {index: each for index, each in found.items() if each is not None}
-    packed = setup.entries.pack(
-        Columns(seqs, rows, smooth(setup.filter, rows, estimates, matrices))
-    )
+    memory = np.frombuffer(bytearray(track.progress()[3]))
+    smoothed = smooth(setup.filter, rows, estimates, matrices, memory)
+    packed = setup.entries.pack(Columns(seqs, rows, smoothed))
     by_seq = {seq_of(new): new + old[size:] for new, old in zip(packed, steps, strict=True)}
     return [by_seq[seq_of(entry)] for entry in entries]
 

@@ -121,16 +121,17 @@ class Server:
 
 
 class Valkey:
-    """A store on a loopback port. It syncs every write unless `options` say otherwise."""
+    """A store on a loopback port."""
 
-    def __init__(self, folder, *options, password=None):
+    def __init__(self, folder, *options, password=None, durable=True):
         self.port = free_port()
         self.url = f"redis://127.0.0.1:{self.port}"
         self.client = plain_redis(host="127.0.0.1", port=self.port, password=password)
         Path(folder).mkdir(parents=True, exist_ok=True)
         self._command = [valkey_binary(), "--bind", "127.0.0.1", "--port", str(self.port)]
         self._command += ["--dir", folder, "--save", "", "--locale-collate", "C"]
-        self._command += ["--appendonly", "yes", "--appendfsync", "always", *map(str, options)]
+        self._command += ["--appendonly", "yes", "--appendfsync", "always"] if durable else []
+        self._command += map(str, options)
         if password:
             self._command += ["--requirepass", password, "--masterauth", password]
         self.start()

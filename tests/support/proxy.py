@@ -1,0 +1,61 @@
+"""A loopback relay in front of a test's own store, to add TLS or lose a reply."""
+
+import asyncio
+import contextlib
+import threading
+
+
+class Relay:
+    def __init__(self, port, tls=None):
+        self._target = port
+        self._loop = asyncio.new_event_loop()
+        self._tasks = set()
+        self._marker = None
+        self.replies_to_lose = 0
+        starting = asyncio.start_server(self._relay, "127.0.0.1", 0, ssl=tls)
+        self._server = self._loop.run_until_complete(starting)
+        self.port = self._server.sockets[0].getsockname()[1]
+        self._thread = threading.Thread(target=self._loop.run_forever)
+        self._thread.start()
+
+    def lose_replies(self, marker, count):
+        """Commands that hold `marker` run, and the connection breaks before their reply."""
+        self._marker, self.replies_to_lose = marker, count
+
+    def close(self):
+        async def stop():
+            self._server.close()
+            for task in self._tasks:
+                task.cancel()
+            await asyncio.sleep(0.05)
+
+        asyncio.run_coroutine_threadsafe(stop(), self._loop).result()
+        self._loop.call_soon_threadsafe(self._loop.stop)
+        self._thread.join()
+        self._loop.close()
+
+    async def _relay(self, client_reader, client):
+        store_reader, store = await asyncio.open_connection("127.0.0.1", self._target)
+        doomed = False
+
+        async def requests():
+            nonlocal doomed
+            while data := await client_reader.read(1 << 20):
+                if self.replies_to_lose and self._marker in data:
+                    self.replies_to_lose -= 1
+                    doomed = True
+                store.write(data)
+
+        async def replies():
+            while (data := await store_reader.read(1 << 20)) and not doomed:
+                client.write(data)
+
+        async def until_broken(direction):
+            with contextlib.suppress(OSError):
+                await direction
+
+        both = [asyncio.create_task(until_broken(each)) for each in (requests(), replies())]
+        self._tasks.update(both)
+        await asyncio.wait(both, return_when=asyncio.FIRST_COMPLETED)
+        client.transport.abort()
+        store.transport.abort()
