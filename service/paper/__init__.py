@@ -1,0 +1,1 @@
+"""The paper's two experiments, as tables, CSV and figures."""

@@ -1,0 +1,62 @@
+"""The paper's two figures. Needs matplotlib."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from service.paper.experiments import CONTENDERS, DELTAS, Results
+
+# The three algorithms coincide wherever they work, so each is drawn narrower than the one beneath.
+STYLES: dict[str, dict[str, Any]] = {
+    "Algorithm 1": {"color": "#f0b44c", "linewidth": 6},
+    "Algorithm 1a": {"color": "#7cc4ee", "linewidth": 3.5},
+    "Algorithm 1b": {"color": "#12355b", "linewidth": 1.2},
+    "Kalman": {"color": "#777777", "linewidth": 1.2, "linestyle": "--"},
+    "default": {"color": "#c8372d", "linewidth": 1.2},
+}
+
+
+def draw_figures(results: Results, folder: Path) -> list[Path]:
+    figures = {
+        folder / "example1.png": _error_by_step(results),
+        folder / "example2.png": _error_by_delta(results),
+    }
+    for path, figure in figures.items():
+        for axes in figure.axes:
+            axes.grid(alpha=0.25)
+            axes.spines[["top", "right"]].set_visible(False)
+        handles, names = figure.axes[0].get_legend_handles_labels()
+        figure.legend(handles, names, loc="outside lower center", ncols=len(names), frameon=False)
+        figure.savefig(path, dpi=110)
+    return list(figures)
+
+
+def _error_by_step(results: Results) -> Figure:
+    figure = Figure(figsize=(9, 6), layout="constrained")
+    panels = figure.subplots(len(results.example_1), sharex=True)
+    for axes, (noise, scores) in zip(panels, results.example_1.items(), strict=True):
+        for name, errors in scores.items():
+            if errors:
+                steps = np.arange(1, len(errors.by_step) + 1)
+                axes.plot(steps, errors.by_step, label=name, **STYLES[name])
+        axes.set(title=f"Example 1, {noise} noise, {results.runs} runs", ylabel="total RMSE")
+    panels[-1].set_xlabel("step")
+    return figure
+
+
+def _error_by_delta(results: Results) -> Figure:
+    figure = Figure(figsize=(9, 5), layout="constrained")
+    axes = figure.subplots()
+    for name in CONTENDERS:
+        scores = (results.example_2[delta][name] for delta in DELTAS)
+        totals = [errors.total if errors else np.nan for errors in scores]
+        style = STYLES[name]
+        axes.loglog(
+            DELTAS, totals, label=name, marker="o", markersize=2 * style["linewidth"] + 1, **style
+        )
+    axes.set(title=f"Example 2, {results.runs} runs", ylabel="total RMSE", xticks=DELTAS)
+    axes.set_xlabel("δ (no point: the filter broke down)")
+    axes.invert_xaxis()
+    return figure
