@@ -58,7 +58,7 @@ class ForecastQuery(BaseModel):
 
 
 class ProfileQuery(Brief):
-    profile: NameText | None = Field(
+    profile: str | None = Field(
         None, description="creates unknown tracks from this profile", examples=["harbour"]
     )
 
@@ -92,6 +92,7 @@ def query_of(connection: HTTPConnection, model: type[QueryT]) -> QueryT:
 # A feed sends the same few query strings for ever.
 @lru_cache(maxsize=64)
 def _parsed(query_string: bytes, model: type[QueryT]) -> QueryT:
+    # An empty value counts as left out.
     given = parse_qs(query_string.decode(errors="replace"))
     values = {
         name: given[name] if get_origin(field.annotation) is list else given[name][-1]

@@ -40,7 +40,9 @@ def test_every_example_works_and_its_answer_is_as_documented(start_server):
         values = {each["name"]: each["example"] for each in given}
         query = {each["name"]: each["example"] for each in given if each["in"] == "query"}
         content = operation.get("requestBody", {}).get("content", {})
-        bodies = [(t, e["value"]) for t, c in content.items() for e in c["examples"].values()]
+        bodies = [
+            (t, e["value"]) for t, c in content.items() for e in c.get("examples", {}).values()
+        ]
         for media_type, body in bodies or [("", "")]:
             response = server.http.request(
                 method,
