@@ -1,0 +1,1 @@
+"""Send a file through the service, and write what the filter made of each row."""

@@ -1,0 +1,107 @@
+"""A picture of a replay: every track, and a closer look at the most troubled."""
+
+import heapq
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any, BinaryIO
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from service.replay.job import counted
+from service.replay.spool import Spool
+from service.replay.traces import Plane, Point, Step, Trace
+
+_CLOSE_UPS = 6
+_TRACKS_IN_OVERVIEW = 500
+_STEPS_IN_OVERVIEW = 500
+_MARKS: dict[str, dict[str, Any]] = {
+    "measurement": {"marker": ".", "color": "0.55", "markersize": 3},
+    "outlier": {"marker": "x", "color": "tab:red", "markersize": 4},
+    "recovered": {"marker": "o", "color": "tab:green", "markerfacecolor": "none", "zorder": 4},
+}
+
+
+def draw(spool: Spool, config: Mapping[str, Any], labels: Sequence[str], stream: BinaryIO) -> None:
+    plane = Plane(config, labels)
+    longest: list[Trace] = []
+    troubled: list[Trace] = []
+    for trace in plane.traces(spool):
+        troubled = heapq.nlargest(_CLOSE_UPS, [*troubled, trace], key=_trouble)
+        stride = math.ceil(len(trace.steps) / _STEPS_IN_OVERVIEW)
+        longest.append(Trace(trace.track, [*trace.steps[::stride], trace.steps[-1]], trace.rows))
+        if len(longest) == 2 * _TRACKS_IN_OVERVIEW:
+            longest = _longest(longest)
+    longest = _longest(longest)
+
+    figure = Figure(figsize=(18, 9) if len(troubled) > 1 else (10, 9), layout="constrained")
+    details = figure.add_gridspec(1, 1)[0]
+    if len(troubled) > 1:
+        halves = figure.add_gridspec(1, 2, width_ratios=(2, 3))
+        _overview(figure.add_subplot(halves[0]), plane, longest, spool.tracks)
+        details = halves[1]
+    columns = math.ceil(math.sqrt(len(troubled)))
+    cells = details.subgridspec(math.ceil(len(troubled) / columns), columns)
+    for place, trace in enumerate(troubled):
+        _close_up(figure.add_subplot(cells[place]), plane, trace)
+    figure.legend(*figure.axes[-1].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # An id in a script that the font lacks.
+        figure.savefig(stream, format="png", dpi=110)
+
+
+def _trouble(trace: Trace) -> tuple[int, int]:
+    return trace.outliers + trace.recoveries, trace.rows
+
+
+def _longest(traces: list[Trace]) -> list[Trace]:
+    return heapq.nlargest(_TRACKS_IN_OVERVIEW, traces, key=lambda trace: trace.rows)
+
+
+def _overview(axes: Axes, plane: Plane, traces: list[Trace], tracks: int) -> None:
+    for trace in traces:
+        _plot(axes, [step.estimate for step in trace.steps], linewidth=0.8)
+    title = counted(len(traces), "track")
+    if tracks > _TRACKS_IN_OVERVIEW:
+        title = f"The longest {len(traces):,} of {tracks:,} tracks"
+    _frame(axes, plane, title)
+
+
+def _close_up(axes: Axes, plane: Plane, trace: Trace) -> None:
+    _plot(axes, [step.estimate for step in trace.steps], label="estimate", linewidth=1, zorder=3)
+    for label, style in _MARKS.items():
+        points = [step.measured for step in trace.steps if _mark(step) == label]
+        # One wild outlier must not shrink the track to a dot.
+        before = axes.dataLim.frozen()
+        _plot(axes, points, label=label, linestyle="none", **style)
+        if label == "outlier":
+            axes.dataLim.set(before)
+    counts = [
+        counted(trace.rows, "row"),
+        counted(trace.outliers, "outlier"),
+        counted(trace.recoveries, "recovery", "recoveries"),
+    ]
+    _frame(axes, plane, f"{trace.track[:40]}\n{', '.join(counts)}")
+
+
+def _mark(step: Step) -> str:
+    return step.status if step.status in _MARKS else "measurement"
+
+
+def _plot(axes: Axes, points: list[Point], **style: Any) -> None:
+    axes.plot([x for x, _ in points], [y for _, y in points], **style)
+
+
+def _frame(axes: Axes, plane: Plane, title: str) -> None:
+    axes.set_title(title, fontsize=10, parse_math=False)
+    axes.set_xlabel(plane.axes[0])
+    axes.set_ylabel(plane.axes[1], parse_math=False)
+    axes.margins(0.1)
+    axes.grid(color="0.92")
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    if plane.is_map:
+        latitude = axes.dataLim.intervaly.mean() if plane.on_earth else 0
+        axes.set_aspect(1 / max(math.cos(math.radians(latitude)), 0.05), adjustable="datalim")
+        axes.ticklabel_format(useOffset=False)

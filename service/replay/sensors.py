@@ -1,0 +1,81 @@
+"""Which fields a configuration's sensors take, and which sensor a file's columns suggest."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import Any
+
+from service.files import BadRow, Row
+from service.files.names import FIELDS, KINDS
+from service.replay.job import ReplayError
+
+SENSOR_KINDS = dict(zip(("radar", "geodetic", "position", "linear"), KINDS, strict=True))
+_ALWAYS_TAKEN = frozenset({"track", "time", "id", "std", "control", "F", "G", "Q", "H", "R"})
+
+
+def sensors_of(config: Mapping[str, Any]) -> dict[str | None, dict[str, Any]]:
+    """The sensors by name, which is None for an only one. Empty if the file must tell.
+
+    This looks no deeper than it must: the service judges the configuration.
+    """
+    named = config.get("sensors")
+    if named is None and config.get("sensor") is not None:
+        named = {None: config["sensor"]}
+    if named is None:
+        is_paper = _typed(config.get("model")).get("type") == "paper_radar"
+        return {None: {"type": "linear"}} if is_paper else {}
+    if not named or not isinstance(named, dict):
+        raise ReplayError('--config: expected "sensors" to be {"name": sensor, ...}')
+    sensors = {name: _typed(sensor) for name, sensor in named.items()}
+    for sensor in sensors.values():
+        if sensor.get("type") not in list(SENSOR_KINDS):
+            raise ReplayError(
+                f"--config: sensor.type: got {sensor.get('type')!r}, "
+                f"expected one of {', '.join(SENSOR_KINDS)}"
+            )
+    return sensors
+
+
+def fields_of(sensor: Mapping[str, Any]) -> frozenset[str]:
+    kind = SENSOR_KINDS[sensor["type"]]
+    if sensor["type"] == "radar":
+        size = 2 if sensor.get("elevation_std") is None else 3
+    else:
+        size = len(sensor["std"]) if isinstance(sensor.get("std"), list) else 2
+    return frozenset(kind.components[: max(size, 1)] + (() if sensor.get("site") else kind.extras))
+
+
+def pick_type(recognised: Collection[str], named: Collection[str]) -> str:
+    """The type whose columns an option names, else the one nearest to a raw measurement."""
+    present = [name for name, kind in SENSOR_KINDS.items() if kind.components[0] in recognised]
+    chosen = [name for name in present if set(SENSOR_KINDS[name].components[:2]) & set(named)]
+    usable = [name for name in chosen or present if name != "linear"]
+    if not usable:
+        raise ReplayError("Plain values need a model and a sensor: give them with --config")
+    return usable[0]
+
+
+class Trimmer:
+    """Leaves out of each row what its sensor does not take, as a CSV's other columns are."""
+
+    def __init__(self, taken: Mapping[str | None, frozenset[str]]) -> None:
+        self._taken = {
+            name: fields | _ALWAYS_TAKEN | (set() if name is None else {"sensor"})
+            for name, fields in taken.items()
+        }
+        self.unknown_keys: set[str] = set()
+
+    def trimmed(
+        self, rows: Iterable[tuple[int, Row | BadRow]]
+    ) -> Iterator[tuple[int, Row | BadRow]]:
+        only = self._taken.get(None)
+        for line, row in rows:
+            if isinstance(row, dict):
+                taken = only or self._taken.get(str(row.get("sensor")))
+                if taken and not row.keys() <= taken:
+                    if len(self.unknown_keys) < 20:
+                        self.unknown_keys |= row.keys() - taken - set(FIELDS)
+                    row = {name: value for name, value in row.items() if name in taken}
+            yield line, row
+
+
+def _typed(section: object) -> dict[str, Any]:
+    return section if isinstance(section, dict) else {"type": section}

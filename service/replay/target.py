@@ -1,0 +1,76 @@
+"""The service that a replay talks to, which is left as it was found but for the new tracks."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import islice
+from uuid import uuid4
+
+from service.client import Client, ClientError, ServiceError
+from service.client.messages import Config
+from service.replay.job import Job, ReplayError
+from service.replay.spool import Spool
+
+# Listing this many tracks takes about as long as asking for one.
+_LISTED_FOR_ONE = 20
+
+
+@contextmanager
+def service_url(job: Job) -> Iterator[str]:
+    if job.url:
+        yield job.url
+        return
+    from service.hosting.temporary import temporary_service  # It loads the server, which is slow.
+
+    with temporary_service() as url:
+        yield url
+
+
+@contextmanager
+def temporary_profile(url: str, api_key: str | None, config: Config) -> Iterator[str]:
+    name = f"replay-{uuid4().hex}"
+    # Little patience here, so that a wrong address or Ctrl-C is answered promptly.
+    with Client(url, api_key=api_key, timeout=10, retry_for=2) as client:
+        try:
+            _put_profile(client, name, config)
+            yield name
+        finally:
+            with suppress(ClientError):
+                client.delete_profile(name)
+
+
+def _put_profile(client: Client, name: str, config: Config) -> None:
+    try:
+        client.put_profile(name, config)
+    except ServiceError as error:
+        if error.status == 422:
+            raise ReplayError(f"--config: {error.problem['detail']}") from None
+        if error.status in (401, 403):
+            raise ReplayError(f"{error}. Give a key that may write with --api-key") from None
+        raise
+
+
+def require_new_tracks(client: Client, spool: Spool, prefix: str) -> None:
+    taken = next(_existing(client, spool, prefix), None)
+    if taken is not None:
+        raise ReplayError(
+            f"The service already has a track {taken!r}. Keep this file's tracks apart with "
+            "--prefix TEXT, or continue the existing ones with --append"
+        )
+
+
+def _existing(client: Client, spool: Spool, prefix: str) -> Iterator[str]:
+    """List the service's tracks if they are few, and else ask for each of the file's."""
+    listed = (track["id"] for track in client.tracks())
+    for name in islice(listed, _LISTED_FOR_ONE * spool.tracks):
+        if name.startswith(prefix) and spool.has_track(name.removeprefix(prefix)):
+            yield name
+    if next(listed, None) is None:
+        return
+    for name in spool.track_ids():
+        try:
+            yield client.get(prefix + name)["id"]
+        except ValueError:
+            continue  # No track can have this id; its rows will be told so.
+        except ServiceError as error:
+            if error.status not in (404, 422):
+                raise
