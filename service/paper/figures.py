@@ -42,21 +42,26 @@ def _error_by_step(results: Results) -> Figure:
                 steps = np.arange(1, len(errors.by_step) + 1)
                 axes.plot(steps, errors.by_step, label=name, **STYLES[name])
         axes.set(title=f"Example 1, {noise} noise, {results.runs} runs", ylabel="total RMSE")
+        axes.set_ylim(bottom=0)
     panels[-1].set_xlabel("step")
     return figure
 
 
 def _error_by_delta(results: Results) -> Figure:
     figure = Figure(figsize=(9, 5), layout="constrained")
-    axes = figure.subplots()
+    axes, failures = figure.subplots(2, sharex=True, height_ratios=[4, 1])
+    broken = {}
     for name in CONTENDERS:
-        scores = (results.example_2[delta][name] for delta in DELTAS)
+        scores = [results.example_2[delta][name] for delta in DELTAS]
         totals = [errors.total if errors else np.nan for errors in scores]
-        style = STYLES[name]
-        axes.loglog(
-            DELTAS, totals, label=name, marker="o", markersize=2 * style["linewidth"] + 1, **style
-        )
-    axes.set(title=f"Example 2, {results.runs} runs", ylabel="total RMSE", xticks=DELTAS)
-    axes.set_xlabel("δ (no point: the filter broke down)")
-    axes.invert_xaxis()
+        size = 2 * STYLES[name]["linewidth"] + 1
+        axes.semilogx(DELTAS, totals, label=name, marker="o", markersize=size, **STYLES[name])
+        if None in scores:
+            broken[name] = np.compress(np.isnan(totals), DELTAS)
+    for name, deltas in broken.items():
+        failures.scatter(deltas, [name] * len(deltas), marker="X", color=STYLES[name]["color"])
+    axes.set(title=f"Example 2, {results.runs} runs", ylabel="total RMSE")
+    axes.set_ylim(0, 1.15 * axes.get_ylim()[1])
+    failures.set(title="broke down", xlabel="δ", xticks=DELTAS, ylim=(len(broken), -1))
+    failures.invert_xaxis()
     return figure
