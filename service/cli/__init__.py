@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from service import __version__
+from service.cli.demo import demo
 from service.cli.failure import Failure
 from service.cli.paper import paper
 from service.cli.replay import replay
@@ -14,6 +15,7 @@ from service.cli.serve import serve
 # Typer's own tracebacks would show local variables, keys among them.
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(serve)
+app.command()(demo)
 app.command()(replay)
 app.command()(paper)
 

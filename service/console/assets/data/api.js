@@ -2,6 +2,7 @@
 
 const KEY_ITEM = "steadytrack-key";
 const TIMEOUT_MS = 15_000;
+const IN_FULL = { detail: "full", measurement: true };
 
 export class KeyNeeded extends Error {}
 
@@ -23,11 +24,11 @@ async function get(path, query) {
 }
 
 export function listTracks(limit, cursor) {
-  return get("tracks", { limit, detail: "full", ...(cursor && { cursor }) });
+  return get("tracks", { limit, ...IN_FULL, ...(cursor && { cursor }) });
 }
 
 export function getTrack(id) {
-  return get(`tracks/${encodeURIComponent(id)}`, { detail: "full" });
+  return get(`tracks/${encodeURIComponent(id)}`, IN_FULL);
 }
 
 export async function getHistory(id, after) {
@@ -37,7 +38,7 @@ export async function getHistory(id, after) {
 
 /** Resolves to a socket that carries every track's estimates, once its subscription is in force. */
 export function openStream() {
-  const url = new URL("v1/stream?tracks=*&detail=full", location.href);
+  const url = new URL(`v1/stream?${new URLSearchParams({ tracks: "*", ...IN_FULL })}`, location.href);
   url.protocol = url.protocol.replace("http", "ws");
   const key = savedKey();
   return new Promise((resolve, reject) => {

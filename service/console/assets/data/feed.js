@@ -125,7 +125,8 @@ async function readListing(selectedId) {
   let cursor = null;
   do {
     const page = await listTracks(Math.min(PAGE_SIZE, MOST_TRACKS - listing.length), cursor);
-    listing.push(...page.tracks);
+    // A record that the service cannot read is listed without a configuration.
+    listing.push(...page.tracks.filter((item) => item.config));
     cursor = page.next;
   } while (cursor && listing.length < MOST_TRACKS);
 

@@ -36,13 +36,15 @@ export class Track {
     this.trim(capacity);
   }
 
-  /** Takes the service's history as the truth, keeping only what arrived after it was read. */
+  /** Takes the service's history as the truth, keeping the samples that continue it either way. */
   restore(history, capacity) {
     const last = history.at(-1);
     if (!last || !this.latest) return;
+    const [first] = history;
+    const older = this.#holds(first) ? this.samples.filter((sample) => sample.seq < first.seq) : [];
     const newer = this.samples.filter((sample) => sample.seq > last.seq);
     if (newer.length === 0) this.latest = last;
-    this.samples = [...history.map((estimate) => this.#sample(estimate)), ...newer];
+    this.samples = [...older, ...history.map((estimate) => this.#sample(estimate)), ...newer];
     this.trim(capacity);
   }
 

@@ -35,9 +35,7 @@ function motion(labels) {
 
 function localPlacement(config, labels) {
   const radarOf = (sensor, measurement) =>
-    given(measurement?.sensor_x, measurement?.sensor_y)
-      ? [measurement.sensor_x, measurement.sensor_y, measurement.sensor_z ?? 0]
-      : (sensor.position ?? [0, 0]);
+    ["x", "y", "z"].map((axis, i) => measurement?.[`sensor_${axis}`] ?? sensor.position?.[i] ?? 0);
 
   /** The value of a linear sensor that measures this one state and nothing else. */
   function direct(label, H, values) {
@@ -64,7 +62,7 @@ function localPlacement(config, labels) {
       const sensor = sensorNamed(config, measurement.sensor);
       if (sensor.type === "radar") {
         if (!given(measurement.range, measurement.bearing)) return null;
-        const [x, y, z = 0] = radarOf(sensor, measurement);
+        const [x, y, z] = radarOf(sensor, measurement);
         const height = (state[labels.indexOf("z")] ?? z) - z;
         const [east, north] = along(measurement.bearing, levelRange(measurement, height));
         return [x + east, y + north];

@@ -1,0 +1,1 @@
+"""`steadytrack demo`: simulated aircraft, tracked by the default filter and by a plain one."""
