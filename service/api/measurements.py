@@ -23,7 +23,7 @@ ONE_OR_MANY = any_of(ref("Measurement"), array_of(ref("Measurement")))
 ESTIMATES = any_of(ref("Estimate"), array_of(ref("Estimate")))
 ROW_ANSWERS = array_of(any_of(ref("Estimate"), ref("Invalid")))
 PLOT = {"time": 0, "range": 9000, "bearing": 45}
-_PLOTS = [{"time": 4, "range": 9400, "bearing": 45.2}, {"time": 8, "range": None, "bearing": 45.3}]
+_PLOTS = [{"time": 4, "range": 9400, "bearing": 45.2}, {"time": 8, "range": 9800, "bearing": 45.3}]
 _CSV = "track,time,range,bearing\nb2,4,9400,45.2\n"
 _ANY_ROW = {"description": "A bad row is answered `invalid` in its place."}
 _ROWS = as_json(array_of(any_of(ref("Row"), _ANY_ROW)), rows=[{"track": "b2"} | PLOT]) | {
