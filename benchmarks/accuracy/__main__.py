@@ -1,4 +1,4 @@
-"""Prints the tables of docs/accuracy.md."""
+"""Prints the tables of docs/accuracy.md and docs/smoothing.md."""
 
 import argparse
 from pathlib import Path
@@ -38,6 +38,10 @@ def main() -> None:
         print(f"## {title}\n")
         print(_table(trials, np.column_stack([ours, *errors])), end="\n\n")
         print(*(f"- {setting}" for setting in settings), sep="\n", end="\n\n")
+    print("## Smoothing\n\n| RMS error (m) | filtered | smoothed |\n| --- | --: | --: |")
+    for trial, error in zip(trials, ours, strict=True):
+        smoothed = trial.default_error(smoothed=True)
+        print(f"| {trial.name} | {_metres(error)} | {_metres(smoothed)} |")
 
 
 def _error_grid(rival: Rival, trials: list[Trial]) -> Array:

@@ -13,6 +13,7 @@ from benchmarks.accuracy import rivals
 from benchmarks.accuracy.scenarios import SCENARIOS, UNSCORED, Run
 from benchmarks.accuracy.simulation import Array, PositionSensor, RadarSensor
 from filters import ConstantVelocity, Position, Radar, TrackFilter
+from filters.smoother import smooth
 
 FIRST_SEED = 1000  # the defaults were chosen on lower ones
 RECORDINGS = {
@@ -31,8 +32,8 @@ class Trial:
     def unfiltered_error(self) -> float:
         return self._rms_error(fixes for fixes, _ in self._fixes)
 
-    def default_error(self) -> float:
-        return self._rms_error(map(self._track_by_default, self.runs))
+    def default_error(self, *, smoothed: bool = False) -> float:
+        return self._rms_error(self._track_by_default(run, smoothed) for run in self.runs)
 
     def rival_error(self, setting: rivals.Setting, process_noise: float) -> float:
         setting = setting._replace(threshold=float(setting.threshold))  # one compiled signature
@@ -41,7 +42,7 @@ class Trial:
             for run, (fixes, noise) in zip(self.runs, self._fixes, strict=True)
         )
 
-    def _track_by_default(self, run: Run) -> Array:
+    def _track_by_default(self, run: Run, smoothed: bool) -> Array:
         sensor = (
             Position([self.sensor.std] * 2)
             if isinstance(self.sensor, PositionSensor)
@@ -51,6 +52,8 @@ class Trial:
         rows = np.full((len(run.time), tf.row_size), np.nan)
         rows[:, 0], rows[:, 1], rows[:, 2:4] = run.time, 0, run.measured
         estimates, _ = tf.advance(tf.blank_memory()[None], np.zeros(len(rows), np.int64), rows)
+        if smoothed:
+            estimates = smooth(tf, rows, estimates)
         return estimates[:, tf.layout.state][:, :2]
 
     @cached_property
