@@ -8,22 +8,43 @@ import math
 
 from filters.algorithms import update
 from filters.equations import measurement_parts, measurement_size, presence
-from filters.gaussian import absorb
+from filters.gaussian import absorb, widen
 from filters.jit import Array, compiled, scratch
 from filters.linalg import copy, fill, place
 from filters.memory import RUNGS, as_track, chances, rung
 from filters.misfit import chi_square, misfit, noise_misfit
 from filters.plan import Plan
 
-RUNG_RATIO = 30.0
+RUNG_RATIO = 26.0
 TURN_RATE = 0.2  # radians a second
-LEAST_AGILITY = 1.0  # m/s², for a target at rest
+LEAST_AGILITY = 1.5  # m/s², for a target at rest
 SPEED_MEMORY = 20.0  # seconds
-ARRIVING = (0.01, 0.02, 0.01, 0.01)  # the chance, at each measurement, of a change to this rung
-LEAVING = (0.01, 0.01, 0.1, 0.1)
-OUTLIER_ODDS = 0.02
+A0 = 0.018
+A1 = 0.015
+A2 = 0.015
+A3 = 0.0015
+L0 = 0.01
+L1 = 0.014
+L2 = 0.25
+L3 = 0.1
+OUTLIER_ODDS = 0.3
+LEAST_RATE = 0.025
+RATE_LEARNING = 0.02
+FIRST_RATE = 0.1
 NEAREST_OUTLIER = 16.0
-LEARNING = 0.08
+LEARNING = 0.07
+EARLY_LEARNING = 3.2
+NOISE_QUANTILE = -0.4
+NOISE_SHARE = 0.56
+LONGEST_PUSH = 10.0
+JERK = 0.25
+POWER = 1.0
+HABIT = 0.1
+HABIT_LEARNING = 0.02
+CALM = 1.0
+SURE = 0.98
+SPREAD = 2.0
+TOP_RATIO = 24.0
 
 
 @compiled
@@ -32,7 +53,8 @@ def top_noise(plan: Plan, memory: Array) -> float:
     track = as_track(memory)
     acceleration = min(LEAST_AGILITY + TURN_RATE * track.speed, plan.max_acceleration)
     seconds = max(track.interval, 1.0)
-    return acceleration**2 * (seconds if plan.n == 2 * plan.axes else 0.25 / seconds)
+    noise = acceleration**2 * min(seconds, LONGEST_PUSH**2 / seconds)
+    return noise if plan.n == 2 * plan.axes else noise * JERK / seconds**2
 
 
 @compiled
@@ -40,8 +62,8 @@ def rung_noise(plan: Plan, memory: Array, index: int) -> float:
     if plan.rungs == 1:
         return plan.process_noise
     noise = top_noise(plan, memory)
-    for _ in range(index, RUNGS - 1):
-        noise *= 1 / RUNG_RATIO
+    for k in range(index, RUNGS - 1):
+        noise *= 1 / (TOP_RATIO if k == RUNGS - 2 else RUNG_RATIO)
     return noise
 
 
@@ -80,63 +102,105 @@ def restart(plan: Plan, memory: Array, belief: Array) -> None:
 
 @compiled
 def update_bank(
-    plan: Plan, memory: Array, stated: Array, count: int, belief: Array, weights: Array
+    plan: Plan, memory: Array, stated: Array, count: int, blind: float, belief: Array, weights: Array
 ) -> bool:
     """Correct each rung and weigh it by its likelihood. `belief` becomes the new blend."""
     n, m = plan.n, plan.m
-    measurement, each, stray = scratch((measurement_size(n, m),)), scratch((m,)), scratch((m,))
-    own, inliers, scores = scratch((m,)), scratch((RUNGS, m)), scratch((RUNGS,))
+    measurement, before = scratch((measurement_size(n, m),)), scratch((n,))
+    own, shares, gains = scratch((m,)), scratch((RUNGS, m)), scratch((RUNGS, m))
     track, chance = as_track(memory), chances(plan, memory)
     copy(stated, measurement)
     _, chol_R, _ = measurement_parts(n, m, measurement)
     place(chol_R, math.sqrt(track.noise_scale), 0, 0, chol_R)
-    distance, noise_volume = noise_misfit(n, m, measurement, belief, stray)
-    outlier = _outlier_score(count, distance) - noise_volume / 2
-
-    sound, best, usual = True, -math.inf, 0.0
+    _weigh_rungs(plan, memory, measurement, count, belief, shares, gains)
+    for i in range(m):
+        weights[i] = 0.0
+        for index in range(RUNGS):
+            weights[i] = min(1.0, weights[i] + chance[index] * shares[index, i])
+        if weights[i] > blind:
+            weights[i] = 1.0
+            for index in range(RUNGS):
+                shares[index, i] = 1.0
+    sound = True
     for index in range(RUNGS):
-        nis, volume = misfit(n, m, measurement, rung(plan, memory, index), each)
-        usual += chance[index] * nis
-        gain = math.exp((volume - noise_volume) / count)
-        if plan.per_component:
-            scores[index] = 0.0
-            for i in range(m):
-                own[i] = inliers[index, i] = 0.0
-                if presence(n, m, measurement)[i]:
-                    gain = max(1.0, stray[i] / each[i]) if each[i] > 0.0 else 1.0
-                    inlier = -(each[i] + math.log(gain)) / 2
-                    inliers[index, i], score = _judge(inlier, _outlier_score(1, stray[i]))
-                    own[i] = _weight(inliers[index, i], gain)
-                    scores[index] += score
-        else:
-            share, scores[index] = _judge(-(nis + volume) / 2, outlier)
-            for i in range(m):
-                inliers[index, i], own[i] = share, _weight(share, gain)
-        sound &= update(plan, measurement, own, rung(plan, memory, index))
-        best = max(best, scores[index])
-
-    total = 0.0
-    for index in range(RUNGS):
-        chance[index] *= math.exp(scores[index] - best)
-        total += chance[index]
-    fill(0.0, weights)
-    for index in range(RUNGS):
-        chance[index] /= total
+        filter_, least = rung(plan, memory, index), 1.0
         for i in range(m):
-            weights[i] = min(1.0, weights[i] + chance[index] * inliers[index, i])
+            own[i] = _weight(shares[index, i], gains[index, i])
+            if shares[index, i] > 0.001:
+                least = min(least, shares[index, i])
+        copy(filter_, before)
+        sound &= update(plan, measurement, own, filter_)
+        if least < SURE:
+            for i in range(n):
+                before[i] = (filter_[i] - before[i]) * math.sqrt(SPREAD * (1 - least) / least)
+            widen(n, filter_, before)
     blend(plan, memory, belief)
     _interact(plan, memory, belief)
-    if usual < 50:
-        step = LEARNING * ((usual > chi_square(count, 0.3)) - 0.5)
-        track.noise_scale = max(1.0, track.noise_scale * math.exp(2 * step))
     return sound
 
 
 @compiled
-def _outlier_score(count: int, distance: float) -> float:
+def _weigh_rungs(
+    plan: Plan,
+    memory: Array,
+    measurement: Array,
+    count: int,
+    predicted: Array,
+    shares: Array,
+    gains: Array,
+) -> None:
+    n, m = plan.n, plan.m
+    each, stray, scores = scratch((m,)), scratch((m,)), scratch((RUNGS,))
+    track, chance = as_track(memory), chances(plan, memory)
+    odds = OUTLIER_ODDS * (LEAST_RATE + track.outlier_rate)
+    distance, noise_volume = noise_misfit(n, m, measurement, predicted, stray)
+    calm = scratch((m,))
+    outlier = 0.0
+    best = -math.inf
+    for index in range(RUNGS):
+        nis, volume = misfit(n, m, measurement, rung(plan, memory, index), each)
+        if plan.per_component:
+            scores[index] = 0.0
+            for i in range(m):
+                shares[index, i], gains[index, i] = 0.0, 1.0
+                if presence(n, m, measurement)[i]:
+                    gains[index, i] = max(1.0, stray[i] / each[i]) if each[i] > 0.0 else 1.0
+                    inlier = -(each[i] + math.log(gains[index, i])) / 2
+                    if index == 0:
+                        calm[i] = _outlier_score(odds, 1, stray[i], gains[0, i])
+                    shares[index, i], score = _judge(inlier, calm[i])
+                    scores[index] += score
+        else:
+            gain = math.exp((volume - noise_volume) / count)
+            if index == 0:
+                outlier = _outlier_score(odds, count, distance, gain) - noise_volume / 2
+            share, scores[index] = _judge(-(nis + volume) / 2, outlier)
+            for i in range(m):
+                shares[index, i], gains[index, i] = share, gain
+        best = max(best, scores[index])
+    total = 0.0
+    for index in range(RUNGS):
+        chance[index] *= math.exp(scores[index] - best)
+        total += chance[index]
+    for index in range(RUNGS):
+        chance[index] /= total
+
+
+@compiled
+def learn_noise(plan: Plan, memory: Array, count: int, nis: float, weight: float) -> None:
+    track = as_track(memory)
+    track.outlier_rate += RATE_LEARNING * (1 - weight - track.outlier_rate)
+    rate = max(LEARNING, EARLY_LEARNING / (track.age + 3)) * min(1.0, max(track.interval, 0.01))
+    above = nis > track.noise_scale * chi_square(count, NOISE_QUANTILE)
+    if track.age > 2:
+        track.noise_scale = max(1.0, track.noise_scale * math.exp(rate * (above - NOISE_SHARE)))
+
+
+@compiled
+def _outlier_score(odds: float, count: int, distance: float, gain: float) -> float:
     """The log density of a false measurement, which is as likely to be off by any magnitude."""
     sphere = count / 2 * math.log(2.0) + math.lgamma(count / 2) - math.log(2.0)
-    return math.log(OUTLIER_ODDS) + sphere - count / 2 * math.log(distance + NEAREST_OUTLIER)
+    return math.log(odds) + sphere - count / 2 * math.log(distance + NEAREST_OUTLIER * (1 + CALM * (gain - 1)))
 
 
 @compiled
@@ -158,11 +222,16 @@ def _weight(share: float, gain: float) -> float:
 def _interact(plan: Plan, memory: Array, belief: Array) -> None:
     """Allow for a change of behaviour: each rung takes a share of the blend."""
     chance = chances(plan, memory)
+    track = as_track(memory)
+    track.habit += HABIT_LEARNING * (chance[RUNGS - 1] * (track.age > 4) - track.habit)
     total = 0.0
     for index in range(RUNGS):
-        chance[index] = (1 - LEAVING[index]) * chance[index] + ARRIVING[index]
+        arriving = (A0, A1, A2, A3)[index]
+        if index == RUNGS - 1:
+            arriving = min(0.1, arriving * max(1.0, track.interval) ** POWER + HABIT * track.habit)
+        chance[index] = (1 - (L0, L1, L2, L3)[index]) * chance[index] + arriving
         total += chance[index]
-        absorb(plan.n, plan.m, belief, ARRIVING[index] / chance[index], rung(plan, memory, index))
+        absorb(plan.n, plan.m, belief, arriving / chance[index], rung(plan, memory, index))
     for index in range(RUNGS):
         chance[index] /= total
 
@@ -173,5 +242,5 @@ def learn_speed(plan: Plan, memory: Array, state: Array) -> None:
     square = 0.0
     for axis in range(plan.axes):
         square += state[plan.axes + axis] ** 2
-    share = max(1 / track.age, track.silence / (track.silence + SPEED_MEMORY))
+    share = max(1 / max(1.0, track.age - 1), track.silence / (track.silence + SPEED_MEMORY))
     track.speed += share * (math.sqrt(square) - track.speed)

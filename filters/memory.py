@@ -18,11 +18,12 @@ class Track:
     silence: float  # seconds since the last measurement
     interval: float  # the usual number of seconds between measurements
     age: float  # measurements accepted since the start or the last recovery
-    rejected: float  # measurements rejected in a row
-    rejected_for: float  # seconds since the first of them
     support: float  # measurements that agree with the rival; 0 when there is none
     support_for: float  # seconds since the first of them
     rival_misses: float
+    doubt: float  # 1 + d² of a measurement just taken on trust, which the rival left out; or 0
+    habit: float
+    outlier_rate: float
     noise_scale: float  # how many times its stated variance the sensor's noise seems to be
     speed: float  # the target's, averaged
     unsampled_for: float  # seconds since a misfit was last added to the window

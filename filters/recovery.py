@@ -1,22 +1,36 @@
-"""The rival: a second filter that believes what the track rejects, and may replace it."""
+"""The rival: a second filter that believes what the track rejects, and may replace it.
+
+Outliers disagree with each other. A target that has turned, or that was never where the track
+thought, gives measurements that agree, and those are the rival's support.
+"""
 
 import math
 
 from filters.algorithm_1b import measurement_update, time_update
 from filters.bank import top_noise
-from filters.equations import measurement_size
+from filters.equations import innovate, measurement_parts, measurement_size
 from filters.gaussian import belief_size, widen
 from filters.jit import Array, compiled, scratch
-from filters.linalg import all_below, copy, fill
-from filters.memory import as_track, rival
+from filters.linalg import all_below, copy, fill, row_product
+from filters.memory import Track, as_track, rival
 from filters.misfit import chi_square, misfit, noise_misfit
 from filters.observation import observe
 from filters.plan import Plan, as_plan
 from filters.starting import first_belief
 
 LARGEST = 1e150  # beyond this a square overflows
-GATE = 2.65
-AGILITY = 100.0
+WILD = 1e16  # a d² at which correcting a belief would leave mostly round-off
+AGILITY = 100.0  # the rival's process noise, in units of a given one
+GATE = 2.2  # deviations of χ² within which a measurement agrees with the rival
+MUCH_NEARER = 0.1  # it also agrees if its squared error is this share of the track's
+DECISIVE = 4.0
+LINEAR_NEARER = 0.3
+GIVE = 3.0  # a belief that gives way is widened by this many times the error
+SUPPORT = 4.0  # measurements in agreement that replace a settled track
+UNSETTLED_SUPPORT = 3.0
+SETTLED_AGE = 10.0
+BACKTRACK = 2.5
+FORGOTTEN = 1e4  # a silence of this many intervals leaves nothing to judge a measurement by
 
 
 @compiled
@@ -30,8 +44,15 @@ def dismiss_rival(plan: Plan, memory: Array) -> None:
     track = as_track(memory)
     if track.support > 0:
         fill(0.0, rival(plan, memory))
-    track.support = track.support_for = track.rival_misses = 0.0
-    track.rejected = track.rejected_for = 0.0
+    track.support = track.support_for = track.rival_misses = track.doubt = 0.0
+
+
+@compiled
+def doubt(plan: Plan, memory: Array, predicted: Array, nis: float) -> None:
+    """The track has taken a measurement on trust. Let the rival be the track without it."""
+    track = as_track(memory)
+    copy(predicted, rival(plan, memory))
+    track.support, track.doubt = 1.0, 1.0 + nis
 
 
 @compiled
@@ -43,40 +64,79 @@ def challenge(
     n, m = plan.n, plan.m
     measurement, each = scratch((measurement_size(n, m),)), scratch((m,))
     belief = rival(plan, memory)
-    if track.rejected > 0:
-        track.rejected_for += track.silence
-    track.rejected += 1
     if track.support == 0:
         copy(predicted, belief)
     count, point = observe(constants, memory, row, overrides, belief, True, measurement, each)
     nis, _ = misfit(n, m, measurement, belief, each)
-    if track.support == 0:
-        if not (plan.axes and first_belief(plan, measurement, count, point, belief)):
-            copy(predicted, belief)
-            _give_way(plan, measurement, belief)
-        track.support = 1.0
-    else:
-        track.support_for += track.silence
-        own, _ = noise_misfit(n, m, measurement, belief, each)
-        tracks, _ = noise_misfit(n, m, measurement, predicted, each)
-        if nis < track.noise_scale * chi_square(count, GATE):
-            _believe(plan, measurement, belief)
-            track.support += 1
-        elif own < 0.1 * tracks:
-            _give_way(plan, measurement, belief)
-            track.support += 1
-        elif track.support > 2 and track.rival_misses == 0:
-            track.rival_misses = 1.0
-        else:
-            _give_way(plan, measurement, belief)
-            track.support, track.support_for, track.rival_misses = 2.0, track.silence, 0.0
-    if not all_below(LARGEST, belief):
+    unfounded = plan.axes > 0 and _is_unfounded(plan, track, measurement, predicted)
+    if plan.axes and (unfounded or nis > WILD):
         dismiss_rival(plan, memory)
-    if track.age < 4:
-        return track.support >= 3
-    if track.rejected >= 8 and track.rejected_for >= 3 * plan.patience:
+        track.support = 1.0 if first_belief(plan, measurement, count, point, belief) else 0.0
+        wins = unfounded
+    else:
+        agrees = nis < track.noise_scale * chi_square(count, GATE)
+        wins = agrees and 1.0 + nis < track.doubt
+        _contend(plan, track, measurement, agrees, predicted, belief)
+        wins |= _has_won(plan, track)
+    if track.support == 0 or not all_below(LARGEST, belief):
+        fill(0.0, belief)
+        dismiss_rival(plan, memory)
+        return False
+    return wins
+
+
+@compiled
+def _contend(
+    plan: Plan, track: Track, measurement: Array, agrees: bool, predicted: Array, belief: Array
+) -> None:
+    each = scratch((plan.m,))
+    own_error, _ = noise_misfit(plan.n, plan.m, measurement, belief, each)
+    tracks_error, _ = noise_misfit(plan.n, plan.m, measurement, predicted, each)
+    first = track.support == 0 or track.doubt > 0
+    if track.doubt > 0 and not agrees:
+        copy(predicted, belief)
+    track.doubt = 0.0
+    track.support_for = 0.0 if first else track.support_for + track.silence
+    if first:
+        # The track's last position and this measurement make two.
+        track.support = 2.0
+    elif agrees or (not plan.axes and own_error < LINEAR_NEARER * tracks_error):
+        track.support += 1
+    elif own_error < MUCH_NEARER * tracks_error:
+        track.support += min(1.0, math.log(tracks_error / own_error) / DECISIVE)
+    elif track.support > 2 and track.rival_misses == 0:
+        track.rival_misses = 1.0
+        return
+    else:
+        track.support, track.support_for, track.rival_misses = 2.0, track.silence, 0.0
+    if not agrees:
+        _give_way(plan, max(track.silence, track.interval), measurement, belief)
+    _believe(plan, measurement, belief)
+
+
+@compiled
+def _has_won(plan: Plan, track: Track) -> bool:
+    if track.age < SETTLED_AGE:
+        return track.support >= UNSETTLED_SUPPORT
+    return track.support >= SUPPORT and track.support_for >= plan.patience
+
+
+@compiled
+def _is_unfounded(plan: Plan, track: Track, measurement: Array, predicted: Array) -> bool:
+    """Whether the track has less to go on than this one measurement."""
+    error = scratch((plan.axes,))
+    if track.silence > FORGOTTEN * max(track.interval, 1.0):
         return True
-    return track.support >= 4 and track.support_for >= plan.patience
+    if track.age != 2:
+        return False
+    # A velocity from two measurements is false if either was, and the third then lies behind.
+    _position_error(plan, measurement, predicted, error)
+    miss = speed = ahead = 0.0
+    for axis in range(plan.axes):
+        velocity = predicted[plan.axes + axis]
+        miss, speed = miss + error[axis] ** 2, speed + velocity**2
+        ahead += error[axis] * velocity
+    return ahead < 0 and miss < speed * (BACKTRACK * max(track.silence, track.interval)) ** 2
 
 
 @compiled
@@ -87,12 +147,37 @@ def _believe(plan: Plan, measurement: Array, belief: Array) -> None:
 
 
 @compiled
-def _give_way(plan: Plan, measurement: Array, belief: Array) -> None:
-    """Widen the belief along Kalman's correction, and then believe the measurement."""
-    moved = scratch((belief_size(plan.n),))
-    copy(belief, moved)
-    _believe(plan, measurement, moved)
-    for i in range(plan.n):
-        moved[i] = math.sqrt(10.0) * (moved[i] - belief[i])
-    widen(plan.n, belief, moved)
-    _believe(plan, measurement, belief)
+def _give_way(plan: Plan, seconds: float, measurement: Array, belief: Array) -> None:
+    """Widen the belief until it can explain the measurement."""
+    n, axes = plan.n, plan.axes
+    direction, error = scratch((belief_size(n),)), scratch((axes,))
+    if not axes:
+        # Nothing is known of a linear model's states, so follow Kalman's correction.
+        copy(belief, direction)
+        _believe(plan, measurement, direction)
+        for i in range(n):
+            direction[i] = GIVE * (direction[i] - belief[i])
+        widen(n, belief, direction)
+        return
+    # As if the velocity had changed just after the last measurement.
+    _position_error(plan, measurement, belief, error)
+    level = math.hypot(error[0], error[1] if axes > 1 else 0.0)
+    for axis in range(axes):
+        fill(0.0, direction)
+        direction[axis] = GIVE * (level if axis < 2 else error[axis])
+        direction[axes + axis] = direction[axis] / seconds if seconds > 0 else 0.0
+        widen(n, belief, direction)
+
+
+@compiled
+def _position_error(plan: Plan, measurement: Array, state: Array, error: Array) -> None:
+    """The innovation along the model's axes."""
+    e = scratch((plan.m,))
+    H, _, y = measurement_parts(plan.n, plan.m, measurement)
+    innovate(H, y, state, e)
+    fill(0.0, error)
+    for i in range(plan.m):
+        reach = row_product(H, i, H, i)
+        if reach > 0.0:
+            for axis in range(plan.axes):
+                error[axis] += H[i, axis] * e[i] / reach

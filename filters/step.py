@@ -3,7 +3,7 @@
 import math
 
 from filters.algorithms import predict, update
-from filters.bank import blend, blended_noise, learn_speed, restart, rung_noise, update_bank
+from filters.bank import blend, blended_noise, learn_noise, learn_speed, restart, FIRST_RATE, rung_noise, update_bank
 from filters.equations import measurement_size, motion_size
 from filters.frame import enter, follow, plant, report
 from filters.gaussian import belief_size
@@ -15,12 +15,17 @@ from filters.misfit import misfit
 from filters.motion import build_motion
 from filters.observation import observe
 from filters.plan import ROW_TIME, ROW_VALUES, KernelKind, Plan, as_plan, has_sensor
-from filters.recovery import LARGEST, challenge, dismiss_rival, predict_rival
+from filters.recovery import LARGEST, challenge, dismiss_rival, doubt, predict_rival
 from filters.starting import first_belief
 from filters.weighting import adaptive_weights, least_weight, plain_weights, resize_kernel
 
 OUTLIER_WEIGHT = 0.1
 DOUBTFUL_WEIGHT = 0.5
+DOUBTFUL_SHARE = 0.5
+GAP = 4.0
+GAP_TRUST = 0.95
+SECOND_TRUST = 0.01
+
 
 
 @entry(
@@ -103,7 +108,7 @@ def _begin(constants: Array, memory: Array, row: Array, belief: Array) -> None:
     plan, track = as_plan(constants), as_track(memory)
     time = row[ROW_TIME] if math.isnan(plan.initial_time) else plan.initial_time
     track.time = 0.0 if math.isnan(time) else time
-    track.noise_scale = 1.0
+    track.noise_scale, track.outlier_rate = 1.0, FIRST_RATE
     if plan.on_earth and math.isnan(plan.origin_lat):
         lat, lon = math.radians(row[ROW_VALUES]), math.radians(row[ROW_VALUES + 1])
         plant(frame_of(plan, memory), lat, lon)
@@ -114,9 +119,10 @@ def _begin(constants: Array, memory: Array, row: Array, belief: Array) -> None:
         if plan.on_earth:
             enter(frame_of(plan, memory), belief)
         restart(plan, memory, belief)
-        track.begun = track.age = 1.0
+        track.begun = 1.0
         if plan.rungs > 1:
             learn_speed(plan, memory, belief)
+        track.age = 10.0
 
 
 @compiled
@@ -172,8 +178,12 @@ def _correct(
         return Status.COASTED
     copy(belief, predicted)
     nis, _ = misfit(n, m, measurement, belief, each)
+    after_gap = plan.axes > 0 and track.age > 1 and track.silence > GAP * track.interval
     if plan.rungs > 1:
-        sound = update_bank(plan, memory, measurement, count, belief, weights)
+        blind = SECOND_TRUST if track.age == 1 else GAP_TRUST if after_gap else 1.0
+        if track.silence > 1e4 * max(track.interval, 1.0):
+            blind = 0.0
+        sound = update_bank(plan, memory, measurement, count, blind, belief, weights)
     else:
         if plan.kernel == KernelKind.ADAPTIVE:
             resize_kernel(plan, memory, count, nis)
@@ -190,16 +200,22 @@ def _correct(
     status = Status.OUTLIER if weight < OUTLIER_WEIGHT else Status.UPDATED
 
     if plan.kernel == KernelKind.ADAPTIVE:
-        if weight >= DOUBTFUL_WEIGHT:
+        if plan.rungs > 1:
+            learn_noise(plan, memory, count, nis, weight)
+        if weight >= (DOUBTFUL_SHARE if plan.rungs > 1 else DOUBTFUL_WEIGHT):
             dismiss_rival(plan, memory)
             track.age += 1
+            if after_gap:
+                track.age = min(track.age, 4.0)
+            if after_gap:
+                doubt(plan, memory, predicted, nis)
             if plan.rungs > 1:
                 learn_speed(plan, memory, belief)
         elif challenge(constants, memory, row, overrides, predicted):
             copy(rival(plan, memory), belief)
             restart(plan, memory, belief)
+            track.age = 1.0 if track.support == 1 else 3.0
             dismiss_rival(plan, memory)
-            track.age = 1.0
             if plan.rungs > 1:
                 learn_speed(plan, memory, belief)
             _record_weight(plan, measurement, 1.0, estimate)

@@ -59,7 +59,9 @@ def resize_kernel(plan: Plan, memory: Array, count: int, nis: float) -> None:
         recent[i] = recent[i - 1]
     recent[0] = 1.5 * nis / chi_square(count, 0.0)
     usual = _ranked(recent, USUAL_RANK)
-    track.noise_scale = min(usual * max(1.0, usual / PLAINLY_WRONG), 1e100)
+    if not plan.axes:
+        usual *= max(1.0, usual / PLAINLY_WRONG)
+    track.noise_scale = min(usual, 1e100)
 
 
 @compiled
