@@ -14,6 +14,7 @@ from filters.linalg import copy, fill, place
 from filters.memory import RUNGS, as_track, chances, rung
 from filters.misfit import chi_square, misfit, noise_misfit
 from filters.plan import Plan
+from filters.weighting import least_weight
 
 RUNG_RATIO = 26.0
 TURN_RATE = 0.2  # radians a second
@@ -33,15 +34,16 @@ RATE_LEARNING = 0.02
 FIRST_RATE = 0.1
 NEAREST_OUTLIER = 16.0
 LEARNING = 0.07
-EARLY_LEARNING = 3.2
-NOISE_QUANTILE = -0.4
+EARLY_LEARNING = 4.5
+NOISE_QUANTILE = -0.2
 NOISE_SHARE = 0.56
 LONGEST_PUSH = 10.0
 JERK = 0.25
-POWER = 1.0
+POWER = 0.5
 HABIT = 0.1
 HABIT_LEARNING = 0.02
-CALM = 1.0
+CALM = 0.2
+FLOOR = 0.6
 SURE = 0.98
 SPREAD = 2.0
 TOP_RATIO = 24.0
@@ -102,7 +104,13 @@ def restart(plan: Plan, memory: Array, belief: Array) -> None:
 
 @compiled
 def update_bank(
-    plan: Plan, memory: Array, stated: Array, count: int, blind: float, belief: Array, weights: Array
+    plan: Plan,
+    memory: Array,
+    stated: Array,
+    count: int,
+    blind: float,
+    belief: Array,
+    weights: Array,
 ) -> bool:
     """Correct each rung and weigh it by its likelihood. `belief` becomes the new blend."""
     n, m = plan.n, plan.m
@@ -111,8 +119,8 @@ def update_bank(
     track, chance = as_track(memory), chances(plan, memory)
     copy(stated, measurement)
     _, chol_R, _ = measurement_parts(n, m, measurement)
-    place(chol_R, math.sqrt(track.noise_scale), 0, 0, chol_R)
-    _weigh_rungs(plan, memory, measurement, count, belief, shares, gains)
+    place(chol_R, math.sqrt(max(1.0, track.noise_scale)), 0, 0, chol_R)
+    usual = _weigh_rungs(plan, memory, measurement, count, belief, shares, gains)
     for i in range(m):
         weights[i] = 0.0
         for index in range(RUNGS):
@@ -136,6 +144,7 @@ def update_bank(
             widen(n, filter_, before)
     blend(plan, memory, belief)
     _interact(plan, memory, belief)
+    learn_noise(plan, memory, count, usual, least_weight(plan, measurement, weights))
     return sound
 
 
@@ -148,7 +157,7 @@ def _weigh_rungs(
     predicted: Array,
     shares: Array,
     gains: Array,
-) -> None:
+) -> float:
     n, m = plan.n, plan.m
     each, stray, scores = scratch((m,)), scratch((m,)), scratch((RUNGS,))
     track, chance = as_track(memory), chances(plan, memory)
@@ -156,9 +165,10 @@ def _weigh_rungs(
     distance, noise_volume = noise_misfit(n, m, measurement, predicted, stray)
     calm = scratch((m,))
     outlier = 0.0
-    best = -math.inf
+    best, usual = -math.inf, 0.0
     for index in range(RUNGS):
         nis, volume = misfit(n, m, measurement, rung(plan, memory, index), each)
+        usual += chance[index] * nis
         if plan.per_component:
             scores[index] = 0.0
             for i in range(m):
@@ -184,6 +194,7 @@ def _weigh_rungs(
         total += chance[index]
     for index in range(RUNGS):
         chance[index] /= total
+    return usual
 
 
 @compiled
@@ -191,16 +202,20 @@ def learn_noise(plan: Plan, memory: Array, count: int, nis: float, weight: float
     track = as_track(memory)
     track.outlier_rate += RATE_LEARNING * (1 - weight - track.outlier_rate)
     rate = max(LEARNING, EARLY_LEARNING / (track.age + 3)) * min(1.0, max(track.interval, 0.01))
-    above = nis > track.noise_scale * chi_square(count, NOISE_QUANTILE)
+    above = nis > chi_square(count, NOISE_QUANTILE)
     if track.age > 2:
-        track.noise_scale = max(1.0, track.noise_scale * math.exp(rate * (above - NOISE_SHARE)))
+        track.noise_scale = max(FLOOR, track.noise_scale * math.exp(rate * (above - NOISE_SHARE)))
 
 
 @compiled
 def _outlier_score(odds: float, count: int, distance: float, gain: float) -> float:
     """The log density of a false measurement, which is as likely to be off by any magnitude."""
     sphere = count / 2 * math.log(2.0) + math.lgamma(count / 2) - math.log(2.0)
-    return math.log(odds) + sphere - count / 2 * math.log(distance + NEAREST_OUTLIER * (1 + CALM * (gain - 1)))
+    return (
+        math.log(odds)
+        + sphere
+        - count / 2 * math.log(distance + NEAREST_OUTLIER * (1 + CALM * (gain - 1)))
+    )
 
 
 @compiled

@@ -22,6 +22,7 @@ class Track:
     support_for: float  # seconds since the first of them
     rival_misses: float
     doubt: float  # 1 + d² of a measurement just taken on trust, which the rival left out; or 0
+    rival_width: float
     habit: float
     outlier_rate: float
     noise_scale: float  # how many times its stated variance the sensor's noise seems to be

@@ -45,6 +45,7 @@ def dismiss_rival(plan: Plan, memory: Array) -> None:
     if track.support > 0:
         fill(0.0, rival(plan, memory))
     track.support = track.support_for = track.rival_misses = track.doubt = 0.0
+    track.rival_width = 0.0
 
 
 @compiled
@@ -74,10 +75,15 @@ def challenge(
         track.support = 1.0 if first_belief(plan, measurement, count, point, belief) else 0.0
         wins = unfounded
     else:
-        agrees = nis < track.noise_scale * chi_square(count, GATE)
+        agrees = nis < max(1.0, track.noise_scale) * chi_square(count, GATE)
         wins = agrees and 1.0 + nis < track.doubt
         _contend(plan, track, measurement, agrees, predicted, belief)
-        wins |= _has_won(plan, track)
+        track.rival_width = max(track.rival_width, count)
+        wins |= _has_won(plan, track, measurement, predicted)
+    if wins and plan.axes == 3 and count < 3:
+        # Nothing here vouches for the rival's height.
+        for i in range(2, n, 3):
+            belief[i] = predicted[i]
     if track.support == 0 or not all_below(LARGEST, belief):
         fill(0.0, belief)
         dismiss_rival(plan, memory)
@@ -115,7 +121,12 @@ def _contend(
 
 
 @compiled
-def _has_won(plan: Plan, track: Track) -> bool:
+def _has_won(plan: Plan, track: Track, measurement: Array, predicted: Array) -> bool:
+    error = scratch((plan.axes,))
+    if plan.per_component and plan.axes == 3:
+        _position_error(plan, measurement, predicted, error)
+        if abs(error[2]) > 10 * math.hypot(error[0], error[1]):
+            return track.support >= SUPPORT and track.support_for >= 3 * plan.patience
     if track.age < SETTLED_AGE:
         return track.support >= UNSETTLED_SUPPORT
     return track.support >= SUPPORT and track.support_for >= plan.patience

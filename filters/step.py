@@ -3,7 +3,15 @@
 import math
 
 from filters.algorithms import predict, update
-from filters.bank import blend, blended_noise, learn_noise, learn_speed, restart, FIRST_RATE, rung_noise, update_bank
+from filters.bank import (
+    FIRST_RATE,
+    blend,
+    blended_noise,
+    learn_speed,
+    restart,
+    rung_noise,
+    update_bank,
+)
 from filters.equations import measurement_size, motion_size
 from filters.frame import enter, follow, plant, report
 from filters.gaussian import belief_size
@@ -25,7 +33,6 @@ DOUBTFUL_SHARE = 0.5
 GAP = 4.0
 GAP_TRUST = 0.95
 SECOND_TRUST = 0.01
-
 
 
 @entry(
@@ -200,10 +207,11 @@ def _correct(
     status = Status.OUTLIER if weight < OUTLIER_WEIGHT else Status.UPDATED
 
     if plan.kernel == KernelKind.ADAPTIVE:
-        if plan.rungs > 1:
-            learn_noise(plan, memory, count, nis, weight)
         if weight >= (DOUBTFUL_SHARE if plan.rungs > 1 else DOUBTFUL_WEIGHT):
-            dismiss_rival(plan, memory)
+            if count >= track.rival_width:
+                dismiss_rival(plan, memory)
+            elif track.support > 0:
+                track.support_for += track.silence
             track.age += 1
             if after_gap:
                 track.age = min(track.age, 4.0)

@@ -11,7 +11,9 @@ from filters.plan import KernelKind, Plan
 
 PLATEAU = 1.66  # the weight is 1 up to the χ² quantile this many deviations out: 95%
 SLOPE = 8.0  # beyond it, the weight falls by a factor of e for this much more d²
-USUAL_RANK = 5  # the window's 35th percentile, which a majority of outliers does not move
+WIDENING = 1.5
+FEWEST = 4.0
+USUAL_SHARE = 0.35  # the window's 35th percentile, which a majority of outliers does not move
 PLAINLY_WRONG = 20.0  # beyond this misfit the kernel widens faster, toward a Kalman filter
 
 
@@ -57,8 +59,13 @@ def resize_kernel(plan: Plan, memory: Array, count: int, nis: float) -> None:
     track.unsampled_for = 0.0
     for i in range(WINDOW - 1, 0, -1):
         recent[i] = recent[i - 1]
-    recent[0] = 1.5 * nis / chi_square(count, 0.0)
-    usual = _ranked(recent, USUAL_RANK)
+    recent[0] = max(1.0, WIDENING * nis / chi_square(count, 0.0))
+    unfilled = 0
+    for i in range(WINDOW):
+        unfilled += recent[i] == 0.0
+    if WINDOW - unfilled < FEWEST:
+        return
+    usual = _ranked(recent, unfilled + int(USUAL_SHARE * (WINDOW - unfilled)))
     if not plan.axes:
         usual *= max(1.0, usual / PLAINLY_WRONG)
     track.noise_scale = min(usual, 1e100)
