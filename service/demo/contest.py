@@ -9,7 +9,7 @@ from service.client import Client
 from service.demo.flights import BEARING_STD, RANGE_STD, ROUTES, SCAN_SECONDS, Aircraft, detect
 
 # The plain filter's best single setting on this traffic, false plots included. A test holds it so.
-KALMAN_PROCESS_NOISE = 1.0
+KALMAN_PROCESS_NOISE = 0.5
 # No filter can tell a false plot from a true one until it has seen a few.
 UNSCORED_SCANS = 10
 

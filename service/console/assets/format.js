@@ -3,6 +3,12 @@
 // Times between the years 1973 and 5138 are taken to be Unix times.
 const UNIX_TIMES = [1e8, 1e11];
 
+// Making a formatter costs far more than using one.
+const BY_DIGITS = Array.from(
+  { length: 9 },
+  (_, index) => new Intl.NumberFormat("en", { maximumSignificantDigits: index + 1 }),
+);
+
 export const formatCount = (count) => count.toLocaleString("en");
 
 export function formatNumber(value, digits = 4) {
@@ -11,7 +17,7 @@ export function formatNumber(value, digits = 4) {
   const text =
     size !== 0 && (size < 1e-3 || size >= 1e9)
       ? value.toExponential(Math.min(2, digits - 1))
-      : value.toLocaleString("en", { maximumSignificantDigits: digits });
+      : BY_DIGITS[digits - 1].format(value);
   return text.replace(/^-/, "−");
 }
 

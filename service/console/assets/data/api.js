@@ -38,7 +38,10 @@ export async function getHistory(id, after) {
 
 /** Resolves to a socket that carries every track's estimates, once its subscription is in force. */
 export function openStream() {
-  const url = new URL(`v1/stream?${new URLSearchParams({ tracks: "*", ...IN_FULL })}`, location.href);
+  const url = new URL(
+    `v1/stream?${new URLSearchParams({ tracks: "*", ...IN_FULL })}`,
+    location.href,
+  );
   url.protocol = url.protocol.replace("http", "ws");
   const key = savedKey();
   return new Promise((resolve, reject) => {

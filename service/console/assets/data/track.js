@@ -9,10 +9,13 @@ export class Track {
     this.plain = config.kernel.type === "none";
     this.placement = null;
     this.heardAt = performance.now();
+    /** Rises whenever `samples` changes. */
+    this.revision = 0;
     this.clear();
   }
 
   clear() {
+    this.revision += 1;
     this.latest = null;
     this.samples = [];
     /** Whether the service's history may hold estimates that `samples` lacks. */
@@ -33,6 +36,7 @@ export class Track {
     this.placement ??= placementOf(this.config, estimate);
     this.latest = estimate;
     this.samples.push(this.#sample(estimate));
+    this.revision += 1;
     this.trim(capacity);
   }
 
@@ -45,11 +49,14 @@ export class Track {
     const newer = this.samples.filter((sample) => sample.seq > last.seq);
     if (newer.length === 0) this.latest = last;
     this.samples = [...older, ...history.map((estimate) => this.#sample(estimate)), ...newer];
+    this.revision += 1;
     this.trim(capacity);
   }
 
   trim(capacity) {
-    if (this.samples.length > capacity) this.samples.splice(0, this.samples.length - capacity);
+    if (this.samples.length <= capacity) return;
+    this.samples.splice(0, this.samples.length - capacity);
+    this.revision += 1;
   }
 
   #holds({ seq, time, state }) {

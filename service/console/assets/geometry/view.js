@@ -37,6 +37,12 @@ export class View {
     );
   }
 
+  overlaps({ west, east, south, north }) {
+    const [fromX, toY] = this.pointAt(0, 0);
+    const [toX, fromY] = this.pointAt(this.width, this.height);
+    return east >= fromX && west <= toX && north >= fromY && south <= toY;
+  }
+
   pan(right, down) {
     this.centre = this.pointAt(this.width / 2 - right, this.height / 2 - down);
   }

@@ -13,11 +13,11 @@ export function drawLabels(context, view, targets) {
   context.strokeStyle = colours.scope;
   context.lineWidth = 3;
   context.lineJoin = "round";
-  for (const { track, pose, colour, opacity } of targets) {
+  for (const { track, shape, colour, opacity } of targets) {
     const letters = [...track.id];
     const text = letters.length > LONGEST ? `${letters.slice(0, LONGEST - 1).join("")}…` : track.id;
     const { width } = context.measureText(text);
-    const [x, y] = [view.left(pose.point), view.top(pose.point)];
+    const [x, y] = [view.left(shape.point), view.top(shape.point)];
     const left = x + OFFSET + width < view.width ? x + OFFSET : x - OFFSET - width;
     const top = [y - OFFSET, y + OFFSET].find((candidate) =>
       taken.every(

@@ -3,6 +3,7 @@
 import { blank } from "../canvas.js";
 import { bearingOf, formatBearing, formatLength } from "../format.js";
 import { earthFrame, localFrame } from "../geometry/frames.js";
+import { shapeOf } from "../geometry/shape.js";
 import { View } from "../geometry/view.js";
 import { onNextFrame, throttled } from "../schedule.js";
 import { boundsOf, drawScene, targetsOf } from "./scene.js";
@@ -80,7 +81,8 @@ export class Plan extends EventTarget {
   toggleFollow() {
     const target = this.targets.find(({ selected }) => selected);
     if (this.mode === "follow" || !target) return this.fit();
-    this.#view.fit(boundsOf([target], FOLLOW_SAMPLES));
+    const shape = shapeOf(target.track, this.frame, FOLLOW_SAMPLES);
+    this.#view.fit(boundsOf([{ shape }]));
     this.#view.zoom(0.5);
     this.#setMode("follow");
   }
@@ -98,10 +100,10 @@ export class Plan extends EventTarget {
 
   pick([left, top]) {
     let [nearest, reach] = [null, PICK_RADIUS];
-    for (const { track, pose } of this.targets) {
+    for (const { track, shape } of this.targets) {
       const distance = Math.hypot(
-        this.#view.left(pose.point) - left,
-        this.#view.top(pose.point) - top,
+        this.#view.left(shape.point) - left,
+        this.#view.top(shape.point) - top,
       );
       if (distance <= reach) [nearest, reach] = [track.id, distance];
     }
@@ -142,6 +144,7 @@ export class Plan extends EventTarget {
       this.#centreFrameOn(selected);
     } else if (placed.length === 0) {
       this.frame = localFrame;
+      this.mode = "fit";
     } else if (!this.occupied.has(this.frame.name)) {
       this.#centreFrameOn(placed[0]);
       this.mode = "fit";
@@ -152,23 +155,23 @@ export class Plan extends EventTarget {
   #draw() {
     const view = this.#view;
     const newlySelected = this.#chooseFrame();
-    this.targets = targetsOf(this.#tracks, this.frame);
+    this.targets = targetsOf(this.#tracks, this.frame, this.#trailLength);
     const selected = this.targets.find((target) => target.selected);
-    const withRadar = [selected, ...this.targets].find((target) => target?.pose.radars.length);
-    this.#ringCentre = withRadar?.pose.radars[0] ?? [0, 0];
+    const withRadar = [selected, ...this.targets].find((target) => target?.shape.radars.length);
+    this.#ringCentre = withRadar?.shape.radars[0] ?? [0, 0];
 
     if (this.mode === "follow" && !selected) this.mode = "fit";
     if (this.mode === "fit" && this.targets.length > 0) {
-      const bounds = boundsOf(this.targets, this.#trailLength);
+      const bounds = boundsOf(this.targets);
       if (withRadar) bounds.include(this.#ringCentre);
       if (this.#mustFit || !view.suits(bounds)) view.fit(bounds);
       this.#mustFit = false;
-    } else if (this.mode === "follow" || (newlySelected && !view.shows(selected.pose.point))) {
-      view.centre = selected.pose.point;
+    } else if (this.mode === "follow" || (newlySelected && !view.shows(selected.shape.point))) {
+      view.centre = selected.shape.point;
     }
 
     const context = blank(this.#canvas, view.width, view.height);
-    drawScene(context, view, this.targets, this.#ringCentre, this.#trailLength);
+    drawScene(context, view, this.targets, this.#ringCentre);
     this.dispatchEvent(new Event("draw"));
   }
 }

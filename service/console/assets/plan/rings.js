@@ -63,8 +63,12 @@ export function drawRadars(context, view, radars) {
   context.strokeStyle = colours.text;
   context.fillStyle = colours.text;
   context.lineWidth = 1;
+  const drawn = new Set();
   for (const radar of radars) {
     const [left, top] = [view.left(radar), view.top(radar)];
+    const pixel = Math.round(top) * view.width + Math.round(left);
+    if (!view.shows(radar) || drawn.has(pixel)) continue;
+    drawn.add(pixel);
     context.beginPath();
     context.arc(left, top, 5.5, 0, 2 * Math.PI);
     context.stroke();

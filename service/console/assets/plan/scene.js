@@ -1,22 +1,20 @@
 // Decides what one picture of the plan holds, and draws it. The more targets are in view, the
-// less each one gets, so that a picture costs about the same at any number of tracks.
+// less each one gets, so that a picture's cost is bounded.
 
 import { colours } from "../canvas.js";
-import { projected } from "../geometry/frames.js";
-import { poseOf } from "../geometry/pose.js";
+import { shapeOf } from "../geometry/shape.js";
 import { Bounds } from "../geometry/view.js";
 import { drawLabels } from "./labels.js";
 import { drawRadars, drawRings } from "./rings.js";
 import { drawEllipse, drawPlots, drawTarget, drawTrail } from "./symbols.js";
 
-const MOST_TRAIL_POINTS = 12_000;
-const MOST_ORDINARY_PLOTS = 4000;
+const MOST_TRAIL_POINTS = 8000;
+const MOST_ORDINARY_PLOTS = 3000;
 const MOST_LABELS = 120;
-const MOST_ELLIPSES = 150;
 const QUIET_MS = 60_000;
 
-/** The tracks that belong in the frame, each with its pose and colour; the selected one last. */
-export function targetsOf(tracks, frame) {
+/** The tracks that belong in the frame, each with its shape and colour; the selected one last. */
+export function targetsOf(tracks, frame, trailLength) {
   const placed = [...tracks.byId.values()].filter(
     (track) => track.latest && track.placement?.frame === frame.name,
   );
@@ -27,71 +25,63 @@ export function targetsOf(tracks, frame) {
     .sort((a, b) => layer(a) - layer(b))
     .map((track) => ({
       track,
-      pose: poseOf(track, frame),
+      shape: shapeOf(track, frame, trailLength),
       selected: track === selected,
       colour: track === selected ? colours.selected : track.plain ? colours.plain : colours.track,
       opacity: track !== selected && lastHeard - track.heardAt > QUIET_MS ? 0.4 : 1,
-      trail: null,
     }));
 }
 
-function trailOf({ track, pose }, length) {
-  return track.samples.slice(-length).map((sample) => projected(sample, pose.frame));
-}
-
-export function boundsOf(targets, trailLength) {
+export function boundsOf(targets) {
   const bounds = new Bounds();
-  const length = Math.min(trailLength, Math.ceil(MOST_TRAIL_POINTS / targets.length));
-  for (const target of targets) {
-    const { point, ellipse } = target.pose;
-    for (const sample of trailOf(target, length)) bounds.include(sample.point);
+  for (const {
+    shape: { extent, point, ellipse },
+  } of targets) {
+    bounds.include([extent.west, extent.south]);
+    bounds.include([extent.east, extent.north]);
     // A lone first fix has no extent but its uncertainty.
-    bounds.include(point, targets.length === 1 ? 2 * ellipse.major : 0);
+    if (targets.length === 1) bounds.include(point, 2 * ellipse.major);
   }
   return bounds;
 }
 
-export function drawScene(context, view, targets, ringCentre, trailLength) {
+export function drawScene(context, view, targets, ringCentre) {
   drawRings(context, view, ringCentre);
-
-  const inView = targets.filter(({ pose }) => view.shows(pose.point, -20));
-  // A target out of view may have its trail in view.
-  const passing = targets.filter((target) => crossesView(target, view, trailLength));
-  const length = Math.min(trailLength, Math.ceil(MOST_TRAIL_POINTS / passing.length));
-  const crowded = passing.length * length > MOST_ORDINARY_PLOTS;
-  for (const target of passing)
-    target.trail = trailOf(target, target.selected ? trailLength : length);
-
-  for (const target of passing) drawPlots(context, view, target, !crowded || target.selected);
-  for (const target of passing) {
-    const thin = (crowded || target.track.plain) && !target.selected;
-    drawTrail(context, view, target, thin ? 1 : 1.8);
-  }
-  for (const target of inView.length > MOST_ELLIPSES ? inView.filter(isSelected) : inView) {
-    drawEllipse(context, view, target);
-  }
-
-  const radars = new Map();
-  for (const { pose } of targets) {
-    for (const radar of pose.radars) radars.set(`${radar[0]} ${radar[1]}`, radar);
-  }
-  drawRadars(context, view, radars.values());
-
-  const size = inView.length > MOST_LABELS ? 4.5 : 7;
-  for (const target of inView) drawTarget(context, view, target, target.selected ? 8 : size);
-  drawLabels(
+  drawRadars(
     context,
     view,
-    inView.length > MOST_LABELS ? inView.filter(isSelected) : inView.toReversed(),
+    targets.flatMap(({ shape }) => shape.radars),
+  );
+  drawPasts(
+    context,
+    view,
+    targets.filter(({ shape }) => view.overlaps(shape.extent)),
+  );
+  drawPresents(
+    context,
+    view,
+    targets.filter(({ shape }) => view.shows(shape.point, -20)),
   );
 }
 
-const isSelected = (target) => target.selected;
-
-function crossesView({ track: { samples }, pose }, view, trailLength) {
-  if (view.shows(pose.point)) return true;
-  for (let index = Math.max(0, samples.length - trailLength); index < samples.length; index += 1) {
-    if (view.shows(projected(samples[index], pose.frame).point, -50)) return true;
+function drawPasts(context, view, targets) {
+  const points = targets.reduce((sum, { shape }) => sum + shape.trail.length, 0);
+  for (const target of targets) {
+    const { trail } = target.shape;
+    const stride = target.selected ? 1 : Math.ceil(points / MOST_TRAIL_POINTS);
+    const inFull = target.selected || points <= MOST_ORDINARY_PLOTS;
+    const bold = target.selected || (inFull && !target.track.plain);
+    drawPlots(context, view, target, trail.slice(-Math.ceil(trail.length / stride)), inFull);
+    drawTrail(context, view, target, bold ? 1.8 : 1, stride);
   }
-  return false;
+}
+
+function drawPresents(context, view, targets) {
+  const crowded = targets.length > MOST_LABELS;
+  const detailed = crowded ? targets.filter(({ selected }) => selected) : targets;
+  for (const target of detailed) drawEllipse(context, view, target);
+  for (const target of targets) {
+    drawTarget(context, view, target, target.selected ? 8 : crowded ? 4 : 7);
+  }
+  drawLabels(context, view, detailed.toReversed());
 }

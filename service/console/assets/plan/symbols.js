@@ -2,25 +2,29 @@
 
 import { colours } from "../canvas.js";
 
-// From the oldest part of a trail to the newest.
-const FADES = [0.3, 0.55, 0.9];
+// Opacities, from the oldest part of a trail to the newest.
+const FADING = [0.45, 0.7, 0.95];
+const EVEN = [0.5];
 const SHORTEST_SEGMENT = 2;
 const VISIBLE_ELLIPSE = [4, 1e5];
 
-export function drawTrail(context, view, { trail, colour, opacity }, lineWidth) {
+/** A `stride` above 1 draws a cheaper line, through that fraction of the points. */
+export function drawTrail(context, view, { shape: { trail }, colour, opacity }, lineWidth, stride) {
   context.strokeStyle = colour;
   context.lineWidth = lineWidth;
   let [left, top] = [view.left(trail[0].point), view.top(trail[0].point)];
-  let next = 1;
-  FADES.forEach((fade, part) => {
+  // Chosen by seq, the same points stay on the line while the trail moves on.
+  let next = stride - (trail[0].seq % stride);
+  (stride > 1 ? EVEN : FADING).forEach((fade, part, fades) => {
     context.beginPath();
     context.moveTo(left, top);
-    for (; next < (trail.length * (part + 1)) / FADES.length; next += 1) {
+    for (; next < (trail.length * (part + 1)) / fades.length; next += stride) {
       const toLeft = view.left(trail[next].point);
       const toTop = view.top(trail[next].point);
       if (Math.abs(toLeft - left) + Math.abs(toTop - top) < SHORTEST_SEGMENT) continue;
       context.lineTo((left = toLeft), (top = toTop));
     }
+    if (stride > 1) context.lineTo(view.left(trail.at(-1).point), view.top(trail.at(-1).point));
     context.globalAlpha = fade * opacity;
     context.stroke();
   });
@@ -28,9 +32,9 @@ export function drawTrail(context, view, { trail, colour, opacity }, lineWidth) 
 }
 
 /** With `ordinary` false, only outliers and recoveries are marked. */
-export function drawPlots(context, view, { trail, opacity }, ordinary) {
+export function drawPlots(context, view, { opacity }, trail, ordinary) {
   context.fillStyle = colours.plot;
-  context.lineWidth = 1.3;
+  context.lineWidth = ordinary ? 1.3 : 1;
   for (let index = 0; index < trail.length; index += 1) {
     const { status, point, plotPoint } = trail[index];
     if (!ordinary && status !== "outlier" && status !== "recovered") continue;
@@ -66,14 +70,14 @@ export function drawDiamond(context, left, top) {
   context.stroke();
 }
 
-export function drawEllipse(context, view, { pose, colour, opacity }) {
-  const { major, minor, angle } = pose.ellipse;
+export function drawEllipse(context, view, { shape, colour, opacity }) {
+  const { major, minor, angle } = shape.ellipse;
   const size = major * view.scale;
   if (!(size > VISIBLE_ELLIPSE[0] && size < VISIBLE_ELLIPSE[1])) return;
   context.beginPath();
   context.ellipse(
-    view.left(pose.point),
-    view.top(pose.point),
+    view.left(shape.point),
+    view.top(shape.point),
     size,
     minor * view.scale,
     -angle,
@@ -90,19 +94,20 @@ export function drawEllipse(context, view, { pose, colour, opacity }) {
 }
 
 /** An arrowhead along the heading, or a disc for a target that has none. */
-export function drawTarget(context, view, { pose, colour, opacity }, size) {
-  const [left, top] = [view.left(pose.point), view.top(pose.point)];
+export function drawTarget(context, view, { shape, colour, opacity }, size) {
+  const [left, top] = [view.left(shape.point), view.top(shape.point)];
   context.beginPath();
-  if (pose.heading === null) {
+  if (shape.heading === null) {
     context.arc(left, top, size / 2, 0, 2 * Math.PI);
   } else {
-    const [across, down] = [size * Math.cos(pose.heading), -size * Math.sin(pose.heading)];
+    const [across, down] = [size * Math.cos(shape.heading), -size * Math.sin(shape.heading)];
     const corner = (ahead, aside) =>
       context.lineTo(left + ahead * across - aside * down, top + ahead * down + aside * across);
     corner(1.1, 0);
-    corner(-0.7, 0.65);
-    corner(-0.3, 0);
-    corner(-0.7, -0.65);
+    corner(-0.7, 0.55);
+    // Without its notch, a small arrowhead is convex and fills much faster.
+    if (size > 5) corner(-0.3, 0);
+    corner(-0.7, -0.55);
   }
   context.fillStyle = colour;
   context.globalAlpha = opacity;

@@ -1,32 +1,44 @@
-// A track's present position, heading and uncertainty ellipse, in a frame's metres.
+// A track's trail, position, heading and uncertainty ellipse, in a frame's metres.
 
 import { projected } from "./frames.js";
+import { Bounds } from "./view.js";
 
 // The square root of the 95% quantile of chi-squared with two degrees of freedom.
 const SIGMAS_FOR_95_PERCENT = 2.4477;
 
-const poses = new WeakMap();
+const shapes = new WeakMap();
+
+/** Worked out once for each change of the track, and not for each picture. */
+export function shapeOf(track, frame, trailLength) {
+  const known = shapes.get(track);
+  const { revision } = track;
+  if (known?.revision === revision && known.frame === frame && known.trailLength === trailLength) {
+    return known.shape;
+  }
+  const shape = measure(track, frame, trailLength);
+  shapes.set(track, { revision, frame, trailLength, shape });
+  return shape;
+}
 
 /** Angles are in radians, anticlockwise from east. `heading` is null for a target at rest. */
-export function poseOf(track, frame) {
-  const { latest, placement } = track;
-  if (poses.get(latest)?.frame === frame) return poses.get(latest);
+function measure({ latest, placement, samples }, frame, trailLength) {
+  const trail = samples.slice(-trailLength).map((sample) => projected(sample, frame));
+  const extent = new Bounds();
+  for (const { point } of trail) extent.include(point);
 
-  const { position, point } = projected(track.samples.at(-1), frame);
+  const { position, point } = trail.at(-1);
   const [eastAxis, northAxis] = frame.axesAt(position);
   const onMap = (east, north) => [0, 1].map((i) => east * eastAxis[i] + north * northAxis[i]);
-
   const [vx, vy] = onMap(...(placement.velocity(latest) ?? [0, 0]));
   const [eastRow, northRow] = placement.spread(latest);
-  const pose = {
-    frame,
+  return {
+    trail,
+    extent,
     point,
     heading: vx === 0 && vy === 0 ? null : Math.atan2(vy, vx),
     ellipse: ellipseOf(eastRow.map((east, column) => onMap(east, northRow[column]))),
     radars: placement.radars(latest).map(frame.project),
   };
-  poses.set(latest, pose);
-  return pose;
 }
 
 /** From the columns of a covariance's factor. */
