@@ -21,8 +21,7 @@ class Connection:
     retry_for: float
 
     def __post_init__(self) -> None:
-        parts = urlsplit(self.url)
-        if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
+        if not _is_address(self.url):
             raise ValueError("url: expected an address such as http://127.0.0.1:8000")
         if self.api_key and not (self.api_key.isascii() and self.api_key.isprintable()):
             raise ValueError("api_key: expected printable ASCII, with no line break")
@@ -56,6 +55,14 @@ class Connection:
     def _is_local(self) -> bool:
         """A proxy named in the environment cannot reach this machine's loopback."""
         return urlsplit(self.url).hostname in ("127.0.0.1", "localhost", "::1")
+
+
+def _is_address(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        return False
 
 
 class Backoff:
