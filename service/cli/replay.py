@@ -9,6 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any
 
+import orjson
 import typer
 
 from service.cli.failure import Failure
@@ -72,7 +73,7 @@ def replay(
     from service.replay.job import Job, ReplayError
     from service.replay.run import run
 
-    _check(speed, plot, smooth and append)
+    _check(speed, plot, prefix, smooth and append)
     try:
         options = ReadOptions.parse(
             column or [], unit or [], day_first=day_first, decimal=decimal, encoding=encoding
@@ -100,13 +101,15 @@ def replay(
         raise typer.Exit(141) from None
 
 
-def _check(speed: float | None, plot: Path | None, smooths_old_tracks: bool) -> None:
+def _check(speed: float | None, plot: Path | None, prefix: str, smooths_old_tracks: bool) -> None:
     if speed is not None and not 0 < speed < math.inf:
         raise Failure(f"--speed: got {speed:g}, expected a number over 0")
     if plot and plot.suffix.lower() != ".png":
         raise Failure(f"--plot: got {plot}, expected a name that ends in .png")
     if plot and not find_spec("matplotlib"):
         raise Failure("--plot needs matplotlib (the `plot` extra): pip install matplotlib")
+    if "/" in prefix or not prefix.isprintable():
+        raise Failure(f"--prefix: got {prefix!r}, expected printable text without '/'")
     if smooths_old_tracks:
         raise Failure("--smooth needs tracks of its own: give --prefix in place of --append")
 
@@ -115,16 +118,14 @@ def _config(argument: str | None) -> dict[str, Any]:
     if argument is None:
         return {}
     try:
-        text = Path(argument[1:]).expanduser().read_bytes() if argument[:1] == "@" else argument
-        config = json.loads(text, parse_constant=_refuse)
+        if argument.startswith("@"):
+            saved = Path(argument[1:]).expanduser().read_bytes()
+            argument = saved.decode(json.detect_encoding(saved))
+        config = orjson.loads(argument)
     except OSError as error:
         raise Failure(f"--config: cannot read {argument[1:]}: {error.strerror}") from None
-    except (ValueError, RecursionError) as error:
+    except ValueError as error:
         raise Failure(f"--config: expected JSON, or @FILE for a file of it ({error})") from None
     if not isinstance(config, dict):
         raise Failure('--config: expected an object, such as {"sensor": {"type": "radar", ...}}')
     return config
-
-
-def _refuse(constant: str) -> None:
-    raise ValueError(f"{constant} is not a number")

@@ -152,7 +152,7 @@ def _date_parts(text: str, day_first: bool | None) -> tuple[str, str, str]:
     if "-" in text and len(third) == 2:
         raise ValueError("expected a year of four digits, since it could be first or last")
     if day_first is None and int(first) != int(second) and max(int(first), int(second)) <= 12:
-        raise ValueError("the day or the month could be first")
+        raise ValueError("the day or the month could be first: give --day-first or --month-first")
     if day_first is None:
         day_first = int(first) > 12
     return (third, second, first) if day_first else (third, first, second)

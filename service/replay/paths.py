@@ -14,6 +14,7 @@ from uuid import uuid4
 from service.replay.job import Job, ReplayError
 
 STANDARD_STREAM = Path("-")
+_DESCRIPTORS = ("/dev/fd/", "/dev/std")
 
 
 @contextmanager
@@ -36,7 +37,7 @@ def open_output(path: Path | None) -> Iterator[BinaryIO]:
     """A file appears, or replaces the old one, only once it is whole."""
     if path is None:
         yield sys.stdout.buffer
-    elif path.exists() and (not path.is_file() or path.absolute().is_relative_to("/dev/fd")):
+    elif path.exists() and (not path.is_file() or str(path).startswith(_DESCRIPTORS)):
         with path.open("wb") as device:
             yield device
     else:

@@ -36,10 +36,10 @@ def draw(spool: Spool, config: Mapping[str, Any], labels: Sequence[str], stream:
             longest = _longest(longest)
     longest = _longest(longest)
 
-    figure = Figure(figsize=(18, 9) if len(troubled) > 1 else (10, 9), layout="constrained")
+    figure = Figure(figsize=(20, 9) if len(troubled) > 1 else (10, 9), layout="constrained")
     details = figure.add_gridspec(1, 1)[0]
     if len(troubled) > 1:
-        halves = figure.add_gridspec(1, 2, width_ratios=(2, 3))
+        halves = figure.add_gridspec(1, 2, width_ratios=(1, 2))
         _overview(figure.add_subplot(halves[0]), plane, longest, spool.tracks)
         details = halves[1]
     columns = math.ceil(math.sqrt(len(troubled)))
@@ -49,7 +49,7 @@ def draw(spool: Spool, config: Mapping[str, Any], labels: Sequence[str], stream:
     figure.legend(*figure.axes[-1].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # An id in a script that the font lacks.
-        figure.savefig(stream, format="png", dpi=110)
+        figure.savefig(stream, format="png", dpi=100)
 
 
 def _trouble(trace: Trace) -> tuple[int, int]:
@@ -100,7 +100,7 @@ def _frame(axes: Axes, plane: Plane, title: str) -> None:
     axes.set_ylabel(plane.axes[1], parse_math=False)
     axes.margins(0.1)
     axes.grid(color="0.92")
-    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.xaxis.set_major_locator(MaxNLocator(3))
     if plane.is_map:
         latitude = axes.dataLim.intervaly.mean() if plane.on_earth else 0
         axes.set_aspect(1 / max(math.cos(math.radians(latitude)), 0.05), adjustable="datalim")

@@ -64,7 +64,7 @@ def _describe(table: Table, report: Report) -> None:
     bare = [name for name in table.without_unit if QUANTITIES[name] == "length"]
     if bare:
         report.say(
-            f"Read as metres: {', '.join(bare)}. For another unit, give --unit {bare[-1]}=UNIT."
+            f"Read as metres: {', '.join(bare)}. For another unit, give --unit {bare[0]}=UNIT."
         )
     if "track" not in table.columns:
         report.say(

@@ -16,6 +16,7 @@ from service.replay.spool import Pending, Spool
 BATCH_ROWS = 2000
 _FIRST_BATCH_ROWS = 16
 _BATCH_BYTES = 4 * MIB
+_LONG_WAIT = 30.0
 
 Answered = list[tuple[Pending, Estimate | None]]
 """Rows with their estimates; None where one was refused."""
@@ -31,7 +32,7 @@ class Sender:
         """The names of the numbers in a result, known from the first estimate."""
 
     def send(self, profile: str) -> Iterator[Answered]:
-        for batch in _batches(self._spool.in_time_order(), self._job.speed):
+        for batch in _batches(self._spool.in_time_order(), _Pace(self._job.speed, self._report)):
             answers = self._client.bulk(
                 map(self._row, batch), profile=profile, detail="brief" if self.labels else "full"
             )
@@ -63,23 +64,40 @@ def _require_row_at_fault(problem: Problem) -> None:
         raise ServiceError(problem["status"], orjson.dumps(problem))
 
 
-def _batches(rows: Iterable[Pending], speed: float | None) -> Iterator[list[Pending]]:
-    """Batches start small, for the first is asked for in full. With a speed, none is early."""
+class _Pace:
+    """When each row is due. With no speed, at once."""
+
+    def __init__(self, speed: float | None, report: Report) -> None:
+        self._speed = speed
+        self._report = report
+        self._first: tuple[float, float] | None = None
+
+    def seconds_until(self, row: Pending) -> float:
+        if self._speed is None or not math.isfinite(row.turn):
+            return 0.0
+        self._first = self._first or (row.turn, time.monotonic())
+        origin, started = self._first
+        return started + (row.turn - origin) / self._speed - time.monotonic()
+
+    def wait_for(self, row: Pending) -> None:
+        # One wrong time in a file can mean a wait of years.
+        if (seconds := self.seconds_until(row)) > _LONG_WAIT:
+            self._report.say(f"Waiting {seconds:,.0f} s for the time of line {row.line}.")
+        while (seconds := self.seconds_until(row)) > 0:
+            time.sleep(min(seconds, _LONG_WAIT))
+
+
+def _batches(rows: Iterable[Pending], pace: _Pace) -> Iterator[list[Pending]]:
+    """Batches start small, for the first is asked for in full. No row in one is early."""
     batch: list[Pending] = []
     most_rows, size = _FIRST_BATCH_ROWS, 0
-    origin: float | None = None
     for row in rows:
-        due = 0.0
-        if speed and math.isfinite(row.turn):
-            if origin is None:
-                origin, started = row.turn, time.monotonic()
-            due = started + (row.turn - origin) / speed
-        is_early = due > 0 and due > time.monotonic()
+        is_early = pace.seconds_until(row) > 0
         if batch and (is_early or len(batch) == most_rows or size > _BATCH_BYTES):
             yield batch
             batch, most_rows, size = [], min(4 * most_rows, BATCH_ROWS), 0
-        while is_early and (wait := due - time.monotonic()) > 0:
-            time.sleep(min(wait, 60))
+        if is_early:
+            pace.wait_for(row)
         batch.append(row)
         size += len(row.body)
     if batch:
