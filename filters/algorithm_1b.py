@@ -5,7 +5,7 @@ import math
 from filters.equations import innovate, measurement_parts, motion_parts
 from filters.gaussian import read_factor, write_factor
 from filters.jit import Array, inlined, scratch, sized
-from filters.linalg import clear, copy, multiply, place, row_times, triangularise
+from filters.linalg import clear, copy, multiply, multiply_lower, place, row_times, triangularise
 
 
 @sized
@@ -15,7 +15,7 @@ def time_update(n: int, m: int, motion: Array, noise_scale: float, belief: Array
     F, noise, shift = motion_parts(n, motion)
     move_state(F, shift, belief)
     read_factor(belief, S)
-    multiply(F, S, pre_array)
+    multiply_lower(F, S, pre_array)
     place(noise, noise_scale, 0, n, pre_array)
     triangularise(pre_array, S)
     write_factor(S, belief)
@@ -27,7 +27,7 @@ def measurement_update(n: int, m: int, measurement: Array, weights: Array, belie
     S, HS, K = scratch((n, n)), scratch((m, n)), scratch((n, m))
     H, chol_R, y = measurement_parts(n, m, measurement)
     read_factor(belief, S)
-    multiply(H, S, HS)
+    multiply_lower(H, S, HS)
     _gain(S, HS, chol_R, weights, K)
     correct_state(K, H, y, belief)
     joseph_factor(K, HS, chol_R, S)

@@ -11,7 +11,7 @@ from filters.earth import map_position, offset_to, travel, turned, wrap
 from filters.gaussian import read_factor, write_factor
 from filters.jit import Array, compiled, scratch
 from filters.linalg import triangularise
-from filters.memory import Frame, as_track, frame_of, rival, rung
+from filters.memory import Frame, as_track, belief_of, frame_of, rival, rung
 from filters.plan import Plan
 
 
@@ -37,9 +37,9 @@ def plant(frame: Frame, lat: float, lon: float) -> None:
 
 
 @compiled
-def follow(plan: Plan, memory: Array, state: Array) -> None:
-    """Centre the frame on `state`, which is a copy and not one of the memory's own beliefs."""
-    frame = frame_of(plan, memory)
+def follow(plan: Plan, memory: Array) -> None:
+    """Centre the frame on the track."""
+    frame, state = frame_of(plan, memory), belief_of(plan, memory)
     frame.lat, frame.lon, frame.twist = on_earth(frame, state[0], state[1])
     for axis in range(2):
         for index in range(plan.rungs):

@@ -9,6 +9,7 @@ from filters.jit import Array, Indices
 
 STATUS, TIME, WEIGHT, NIS, PROCESS_NOISE, BELIEF = range(6)
 GEO_SIZE = 5
+OUTLIER_WEIGHT = 0.1  # a measurement with less is reported as an outlier
 
 
 class Status(IntEnum):

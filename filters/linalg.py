@@ -60,6 +60,18 @@ def multiply(A: Array, B: Array, product: Array) -> None:
 
 
 @inlined
+def multiply_lower(A: Array, L: Array, product: Array) -> None:
+    """As `multiply`, for a lower triangular L."""
+    for i in range(A.shape[0]):
+        for j in range(len(L)):
+            total = 0.0
+            for k in range(len(L)):
+                if k >= j:  # not range(j, ...): loops of one length are the ones that unroll
+                    total += A[i, k] * L[k, j]
+            product[i, j] = total
+
+
+@inlined
 def place(block: Array, scale: float, row: int, column: int, A: Array) -> None:
     """Write scale × block into A, with its corner at (row, column)."""
     for i in range(block.shape[0]):

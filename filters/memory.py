@@ -1,7 +1,11 @@
 """All that a track remembers between steps, as one vector. This is a stored format.
 
-A Track heads it. Then come the beliefs of the filter or bank; with the adaptive kernel, the
-rival's belief and what the kernel has learnt; and on the Earth, the frame.
+Track, the track's belief
+with a bank:               each rung's belief, calmest first
+with the adaptive kernel:  the rival's belief
+with a bank:               Habits, each rung's chance
+or one adaptive filter:    seconds since the window's last sample, the window
+on the Earth:              Frame
 """
 
 from filters.gaussian import belief_size
@@ -13,21 +17,24 @@ WINDOW = 15  # misfits that a single filter remembers
 
 
 class Track:
-    begun: float  # 1 once there is a belief
+    age: float  # measurements that the belief rests on; 0 until there is a belief
     time: float
     silence: float  # seconds since the last measurement
     interval: float  # the usual number of seconds between measurements
-    age: float  # measurements accepted since the start or the last recovery
+    noise_scale: float  # how many times its stated variance the noise seems to be
     support: float  # measurements that agree with the rival; 0 when there is none
     support_for: float  # seconds since the first of them
-    rival_misses: float
-    doubt: float  # 1 + d² of a measurement just taken on trust, which the rival left out; or 0
-    rival_width: float
-    habit: float
+    rival_width: float  # the most components that one of them had
+    forgiven: float  # 1 once a measurement has disagreed with the rival
+    doubt: float  # 1 + d² of a measurement taken on trust, which the rival left out; or 0
+
+
+class Habits:
+    """What a bank has learnt about its target and its sensor."""
+
+    speed: float
+    agility: float  # the share of recent time spent on the top rung
     outlier_rate: float
-    noise_scale: float  # how many times its stated variance the sensor's noise seems to be
-    speed: float  # the target's, averaged
-    unsampled_for: float  # seconds since a misfit was last added to the window
 
 
 class Frame:
@@ -40,18 +47,31 @@ class Frame:
     origin_lon: float
 
 
-TRACK_SIZE = size_of(Track)
-FRAME_SIZE = size_of(Frame)
+TRACK_SIZE, HABITS_SIZE, FRAME_SIZE = size_of(Track), size_of(Habits), size_of(Frame)
 
 as_track = overlay(Track)
+as_habits = overlay(Habits)
 as_frame = overlay(Frame)
+
+
+def memory_offsets(n: int, rungs: int, *, adaptive: bool) -> dict[str, int]:
+    """The fields of a Plan that say where each part lies."""
+    rival_at = TRACK_SIZE + (1 + rungs) * belief_size(n)
+    learning_at = rival_at + (belief_size(n) if adaptive else 0)
+    learnt = HABITS_SIZE + rungs if rungs else 1 + WINDOW if adaptive else 0
+    return {"rival_at": rival_at, "learning_at": learning_at, "frame_at": learning_at + learnt}
+
+
+@inlined
+def belief_of(plan: Plan, memory: Array) -> Array:
+    """The track's own: its one filter's, or the blend of its bank."""
+    return view(memory, TRACK_SIZE, (belief_size(plan.n),))
 
 
 @inlined
 def rung(plan: Plan, memory: Array, index: int) -> Array:
-    """A filter's belief, calmest first."""
     size = belief_size(plan.n)
-    return view(memory, plan.beliefs_at + index * size, (size,))
+    return view(memory, TRACK_SIZE + (1 + index) * size, (size,))
 
 
 @inlined
@@ -60,15 +80,20 @@ def rival(plan: Plan, memory: Array) -> Array:
 
 
 @inlined
-def chances(plan: Plan, memory: Array) -> Array:
-    """For each rung of a bank, the probability that its process noise is the right one."""
-    return view(memory, plan.learning_at, (RUNGS,))
+def habits_of(plan: Plan, memory: Array) -> Habits:
+    return as_habits(view(memory, plan.learning_at, (HABITS_SIZE,)))
 
 
 @inlined
-def window(plan: Plan, memory: Array) -> Array:
-    """A single filter's recent misfits, newest first."""
-    return view(memory, plan.learning_at, (WINDOW,))
+def chances(plan: Plan, memory: Array) -> Array:
+    """For each rung, the probability that its process noise is the right one."""
+    return view(memory, plan.learning_at + HABITS_SIZE, (RUNGS,))
+
+
+@inlined
+def window(plan: Plan, memory: Array) -> tuple[Array, Array]:
+    """The sampling clock, and a single filter's recent misfits: newest first, 0 until filled."""
+    return view(memory, plan.learning_at, (1,)), view(memory, plan.learning_at + 1, (WINDOW,))
 
 
 @inlined

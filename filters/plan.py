@@ -35,7 +35,7 @@ class Plan:
     kernel: int
     per_component: bool
     on_earth: bool
-    rungs: int  # filters in the bank; 1 when the process noise is given
+    rungs: int  # filters in the bank; 0 when the process noise is given
     process_noise: float
     max_acceleration: float
     patience: float
@@ -51,9 +51,8 @@ class Plan:
     sensors_at: int
     sensor_size: int
     # Offsets into a track's memory
-    beliefs_at: int
     rival_at: int
-    learning_at: int  # the bank's chances, or the single filter's recent misfits
+    learning_at: int  # the bank's habits and chances, or the single filter's recent misfits
     frame_at: int
     # Offsets into an estimate
     innovation_at: int

@@ -9,10 +9,9 @@ import numpy as np
 from filters import checks
 from filters.checks import ConfigError
 from filters.config import Adaptive, Fixed, Initial, Innovation, Kernel
-from filters.gaussian import belief_size
 from filters.jit import Array, dtype_of, size_of
 from filters.layout import Layout
-from filters.memory import FRAME_SIZE, RUNGS, TRACK_SIZE, WINDOW
+from filters.memory import FRAME_SIZE, RUNGS, memory_offsets
 from filters.models import Dynamics, initial_belief, square_noise
 from filters.plan import Algorithm, KernelKind, Plan, SensorKind, SensorPlan
 from filters.sensors import Measuring
@@ -68,8 +67,8 @@ def pack(
     belief = np.empty(0) if initial is None else initial_belief(initial, n)
     blocks = [_sensor_block(sensor, n, m) for sensor in sensors]
     sites = [each.station for each in sensors if each.on_earth and each.kind == SensorKind.RADAR]
-    rungs = RUNGS if dynamics.process_noise is None else 1
-    offsets = _memory_offsets(n, rungs, adaptive=isinstance(kernel, Adaptive))
+    rungs = RUNGS if dynamics.process_noise is None else 0
+    offsets = memory_offsets(n, rungs, adaptive=isinstance(kernel, Adaptive))
     initial_time = math.nan
     if initial is not None and initial.time is not None:
         initial_time = checks.number("initial.time", initial.time)
@@ -118,18 +117,6 @@ def _kernel_fields(kernel: Kernel) -> dict[str, float]:
         size = checks.positive("kernel.size", kernel.size)
         return {"kernel": KernelKind.FIXED, "kernel_size": size}
     return {"kernel": KernelKind.INNOVATION if isinstance(kernel, Innovation) else KernelKind.NONE}
-
-
-def _memory_offsets(n: int, rungs: int, *, adaptive: bool) -> dict[str, int]:
-    rival_at = TRACK_SIZE + rungs * belief_size(n)
-    learning_at = rival_at + (belief_size(n) if adaptive else 0)
-    learnt = 0 if not adaptive else RUNGS if rungs > 1 else WINDOW
-    return {
-        "beliefs_at": TRACK_SIZE,
-        "rival_at": rival_at,
-        "learning_at": learning_at,
-        "frame_at": learning_at + learnt,
-    }
 
 
 def _sensor_block(sensor: Measuring, n: int, m: int) -> Array:

@@ -7,10 +7,10 @@ thought, gives measurements that agree, and those are the rival's support.
 import math
 
 from filters.algorithm_1b import measurement_update, time_update
-from filters.bank import top_noise
 from filters.equations import innovate, measurement_parts, measurement_size
 from filters.gaussian import belief_size, widen
 from filters.jit import Array, compiled, scratch
+from filters.ladder import top_noise
 from filters.linalg import all_below, copy, fill, row_product
 from filters.memory import Track, as_track, rival
 from filters.misfit import chi_square, misfit, noise_misfit
@@ -23,19 +23,21 @@ WILD = 1e16  # a d² at which correcting a belief would leave mostly round-off
 AGILITY = 100.0  # the rival's process noise, in units of a given one
 GATE = 2.2  # deviations of χ² within which a measurement agrees with the rival
 MUCH_NEARER = 0.1  # it also agrees if its squared error is this share of the track's
-DECISIVE = 4.0
-LINEAR_NEARER = 0.3
+DECISIVE = 4.0  # and counts in full where the logarithm of that ratio reaches this
+LINEAR_NEARER = 0.5  # the share for a linear model, whose rival cannot give way as freely
 GIVE = 3.0  # a belief that gives way is widened by this many times the error
 SUPPORT = 4.0  # measurements in agreement that replace a settled track
-UNSETTLED_SUPPORT = 3.0
+UNSETTLED_SUPPORT = 3.0  # and a younger one, however little time they span
 SETTLED_AGE = 10.0
-BACKTRACK = 2.5
+BACKTRACK = 2.5  # steps' lengths that a false first or second measurement can explain
+ALONE = 5.0  # an error in height this many times any other is the height's alone
+HEIGHT_PATIENCE = 3.0  # times the usual patience
 FORGOTTEN = 1e4  # a silence of this many intervals leaves nothing to judge a measurement by
 
 
 @compiled
 def predict_rival(plan: Plan, memory: Array, motion: Array) -> None:
-    noise = top_noise(plan, memory) if plan.rungs > 1 else AGILITY * plan.process_noise
+    noise = top_noise(plan, memory) if plan.rungs else AGILITY * plan.process_noise
     time_update(plan.n, plan.m, motion, math.sqrt(noise), rival(plan, memory))
 
 
@@ -44,8 +46,12 @@ def dismiss_rival(plan: Plan, memory: Array) -> None:
     track = as_track(memory)
     if track.support > 0:
         fill(0.0, rival(plan, memory))
-    track.support = track.support_for = track.rival_misses = track.doubt = 0.0
-    track.rival_width = 0.0
+    track.support = track.support_for = track.rival_width = track.forgiven = track.doubt = 0.0
+
+
+@compiled
+def is_forgotten(track: Track) -> bool:
+    return track.silence > FORGOTTEN * max(track.interval, 1.0)
 
 
 @compiled
@@ -68,7 +74,7 @@ def challenge(
     if track.support == 0:
         copy(predicted, belief)
     count, point = observe(constants, memory, row, overrides, belief, True, measurement, each)
-    nis, _ = misfit(n, m, measurement, belief, each)
+    nis, _ = misfit(n, m, measurement, belief, each, each)
     unfounded = plan.axes > 0 and _is_unfounded(plan, track, measurement, predicted)
     if plan.axes and (unfounded or nis > WILD):
         dismiss_rival(plan, memory)
@@ -76,6 +82,7 @@ def challenge(
         wins = unfounded
     else:
         agrees = nis < max(1.0, track.noise_scale) * chi_square(count, GATE)
+        # Of two measurements that contradict each other after a gap, believe the less surprising.
         wins = agrees and 1.0 + nis < track.doubt
         _contend(plan, track, measurement, agrees, predicted, belief)
         track.rival_width = max(track.rival_width, count)
@@ -96,8 +103,8 @@ def _contend(
     plan: Plan, track: Track, measurement: Array, agrees: bool, predicted: Array, belief: Array
 ) -> None:
     each = scratch((plan.m,))
-    own_error, _ = noise_misfit(plan.n, plan.m, measurement, belief, each)
-    tracks_error, _ = noise_misfit(plan.n, plan.m, measurement, predicted, each)
+    own_error = noise_misfit(plan.n, plan.m, measurement, belief, each)
+    tracks_error = noise_misfit(plan.n, plan.m, measurement, predicted, each)
     first = track.support == 0 or track.doubt > 0
     if track.doubt > 0 and not agrees:
         copy(predicted, belief)
@@ -110,11 +117,11 @@ def _contend(
         track.support += 1
     elif own_error < MUCH_NEARER * tracks_error:
         track.support += min(1.0, math.log(tracks_error / own_error) / DECISIVE)
-    elif track.support > 2 and track.rival_misses == 0:
-        track.rival_misses = 1.0
+    elif track.support > 2 and track.forgiven == 0:
+        track.forgiven = 1.0
         return
     else:
-        track.support, track.support_for, track.rival_misses = 2.0, track.silence, 0.0
+        track.support, track.support_for, track.forgiven = 2.0, track.silence, 0.0
     if not agrees:
         _give_way(plan, max(track.silence, track.interval), measurement, belief)
     _believe(plan, measurement, belief)
@@ -125,8 +132,11 @@ def _has_won(plan: Plan, track: Track, measurement: Array, predicted: Array) -> 
     error = scratch((plan.axes,))
     if plan.per_component and plan.axes == 3:
         _position_error(plan, measurement, predicted, error)
-        if abs(error[2]) > 10 * math.hypot(error[0], error[1]):
-            return track.support >= SUPPORT and track.support_for >= 3 * plan.patience
+        climbed = predicted[plan.axes + 2] * (track.support_for + track.interval)
+        if abs(error[2]) > ALONE * max(math.hypot(error[0], error[1]), abs(climbed)):
+            # A height that jumps while the rest agrees is more likely the altimeter's fault.
+            waited = track.support_for >= HEIGHT_PATIENCE * plan.patience
+            return waited and track.support >= SUPPORT
     if track.age < SETTLED_AGE:
         return track.support >= UNSETTLED_SUPPORT
     return track.support >= SUPPORT and track.support_for >= plan.patience
@@ -136,7 +146,7 @@ def _has_won(plan: Plan, track: Track, measurement: Array, predicted: Array) -> 
 def _is_unfounded(plan: Plan, track: Track, measurement: Array, predicted: Array) -> bool:
     """Whether the track has less to go on than this one measurement."""
     error = scratch((plan.axes,))
-    if track.silence > FORGOTTEN * max(track.interval, 1.0):
+    if is_forgotten(track):
         return True
     if track.age != 2:
         return False

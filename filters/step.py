@@ -2,37 +2,24 @@
 
 import math
 
-from filters.algorithms import predict, update
-from filters.bank import (
-    FIRST_RATE,
-    blend,
-    blended_noise,
-    learn_speed,
-    restart,
-    rung_noise,
-    update_bank,
-)
+from filters.algorithms import predict
+from filters.bank import predict_bank, restart
+from filters.correction import correct, record_weights
 from filters.equations import measurement_size, motion_size
 from filters.frame import enter, follow, plant, report
 from filters.gaussian import belief_size
 from filters.jit import Array, Indices, compiled, entry, scratch, view
-from filters.layout import BELIEF, NIS, PROCESS_NOISE, STATUS, TIME, WEIGHT, Status
+from filters.ladder import blended_noise, learn_speed
+from filters.layout import BELIEF, GEO_SIZE, PROCESS_NOISE, STATUS, TIME, Status
 from filters.linalg import all_below, copy, fill
-from filters.memory import as_track, frame_of, rival, rung
-from filters.misfit import misfit
+from filters.memory import as_track, belief_of, frame_of, habits_of
 from filters.motion import build_motion
 from filters.observation import observe
-from filters.plan import ROW_TIME, ROW_VALUES, KernelKind, Plan, as_plan, has_sensor
-from filters.recovery import LARGEST, challenge, dismiss_rival, doubt, predict_rival
+from filters.plan import ROW_TIME, ROW_VALUES, Plan, as_plan, has_sensor
+from filters.recovery import LARGEST, SETTLED_AGE, predict_rival
 from filters.starting import first_belief
-from filters.weighting import adaptive_weights, least_weight, plain_weights, resize_kernel
 
-OUTLIER_WEIGHT = 0.1
-DOUBTFUL_WEIGHT = 0.5
-DOUBTFUL_SHARE = 0.5
-GAP = 4.0
-GAP_TRUST = 0.95
-SECOND_TRUST = 0.01
+FIRST_OUTLIER_RATE = 0.1
 
 
 @entry(
@@ -87,49 +74,56 @@ def _line(table: Array, index: int) -> Array:
 @compiled
 def _step(constants: Array, memory: Array, row: Array, overrides: Array, estimate: Array) -> Status:
     plan, track = as_plan(constants), as_track(memory)
-    belief = view(estimate, BELIEF, (belief_size(plan.n),))
     fill(math.nan, estimate)
-    if not track.begun:
-        _begin(constants, memory, row, belief)
-    if track.begun:
-        estimate[PROCESS_NOISE] = blended_noise(plan, memory)
-        _predict(constants, memory, row[ROW_TIME], overrides, belief)
-        status = _correct(constants, memory, row, overrides, estimate)
+    if not track.age:
+        _begin(constants, memory, row)
+    noise = blended_noise(plan, memory)
+    if track.age:
+        _predict(constants, memory, row[ROW_TIME], overrides, noise)
+        status = correct(constants, memory, row, overrides, estimate)
     else:
         status = _start(constants, memory, row, overrides, estimate)
+    if status >= Status.BREAKDOWN:
+        return status
+    if plan.axes:
+        estimate[PROCESS_NOISE] = noise
+    belief = view(estimate, BELIEF, (belief_size(plan.n),))
+    copy(belief_of(plan, memory), belief)
     if plan.on_earth:
-        report(plan, frame_of(plan, memory), belief, view(estimate, plan.geo_at, (5,)))
-    if status < Status.BREAKDOWN and not (
-        all_below(LARGEST, belief) and all_below(math.inf, memory)
-    ):
-        return Status.OVERFLOW
-    for i in range(plan.innovation_at, plan.weights_at):
-        if status < Status.BREAKDOWN and math.isinf(estimate[i]):
-            return Status.OVERFLOW
-    return status
+        report(plan, frame_of(plan, memory), belief, view(estimate, plan.geo_at, (GEO_SIZE,)))
+    return status if _is_finite(plan, memory, belief, estimate) else Status.OVERFLOW
 
 
 @compiled
-def _begin(constants: Array, memory: Array, row: Array, belief: Array) -> None:
+def _is_finite(plan: Plan, memory: Array, belief: Array, estimate: Array) -> bool:
+    finite = all_below(LARGEST, belief) and all_below(math.inf, memory)
+    for i in range(plan.innovation_at, plan.weights_at):
+        finite &= not math.isinf(estimate[i])
+    return finite
+
+
+@compiled
+def _begin(constants: Array, memory: Array, row: Array) -> None:
     """Set a blank memory's clock and frame, and its belief if one was given."""
     plan, track = as_plan(constants), as_track(memory)
+    frame, belief = frame_of(plan, memory), belief_of(plan, memory)
     time = row[ROW_TIME] if math.isnan(plan.initial_time) else plan.initial_time
-    track.time = 0.0 if math.isnan(time) else time
-    track.noise_scale, track.outlier_rate = 1.0, FIRST_RATE
+    track.time, track.noise_scale = 0.0 if math.isnan(time) else time, 1.0
+    if plan.rungs:
+        habits_of(plan, memory).outlier_rate = FIRST_OUTLIER_RATE
     if plan.on_earth and math.isnan(plan.origin_lat):
-        lat, lon = math.radians(row[ROW_VALUES]), math.radians(row[ROW_VALUES + 1])
-        plant(frame_of(plan, memory), lat, lon)
+        plant(frame, math.radians(row[ROW_VALUES]), math.radians(row[ROW_VALUES + 1]))
     elif plan.on_earth:
-        plant(frame_of(plan, memory), plan.origin_lat, plan.origin_lon)
+        plant(frame, plan.origin_lat, plan.origin_lon)
+    # An initial state on the Earth waits for an origin.
     if plan.has_initial and all_below(math.inf, memory):
         copy(view(constants, plan.initial_at, (len(belief),)), belief)
         if plan.on_earth:
-            enter(frame_of(plan, memory), belief)
-        restart(plan, memory, belief)
-        track.begun = 1.0
-        if plan.rungs > 1:
+            enter(frame, belief)
+        restart(plan, memory)
+        if plan.rungs:
             learn_speed(plan, memory, belief)
-        track.age = 10.0
+        track.age = SETTLED_AGE
 
 
 @compiled
@@ -137,108 +131,30 @@ def _start(
     constants: Array, memory: Array, row: Array, overrides: Array, estimate: Array
 ) -> Status:
     plan, track = as_plan(constants), as_track(memory)
-    measurement = scratch((measurement_size(plan.n, plan.m),))
-    belief = view(estimate, BELIEF, (belief_size(plan.n),))
-    innovation = view(estimate, plan.innovation_at, (plan.m,))
-    fill(0.0, belief)
-    count, point = observe(constants, memory, row, overrides, belief, True, measurement, innovation)
-    fill(math.nan, innovation)
+    measurement, weights = scratch((measurement_size(plan.n, plan.m),)), scratch((plan.m,))
+    belief = belief_of(plan, memory)
+    count, point = observe(constants, memory, row, overrides, belief, True, measurement, weights)
     if not first_belief(plan, measurement, count, point, belief):
         return Status.CANNOT_START
-    restart(plan, memory, belief)
-    track.begun = track.age = 1.0
-    estimate[PROCESS_NOISE] = blended_noise(plan, memory)
-    _record_weight(plan, measurement, 1.0, estimate)
+    restart(plan, memory)
+    track.age = 1.0
+    fill(1.0, weights)
+    record_weights(plan, measurement, weights, estimate)
     return Status.STARTED
 
 
 @compiled
-def _predict(constants: Array, memory: Array, time: float, overrides: Array, belief: Array) -> None:
+def _predict(constants: Array, memory: Array, time: float, overrides: Array, noise: float) -> None:
     plan, track = as_plan(constants), as_track(memory)
     motion = scratch((motion_size(plan.n),))
     dt = plan.step_seconds if math.isnan(time) else max(0.0, time - track.time)
     track.time = track.time + dt if math.isnan(time) else max(time, track.time)
     track.silence += dt
     build_motion(constants, dt, overrides, motion)
-    for index in range(plan.rungs):
-        predict(plan, motion, math.sqrt(rung_noise(plan, memory, index)), rung(plan, memory, index))
+    predict(plan, motion, math.sqrt(noise), belief_of(plan, memory))
+    if plan.rungs:
+        predict_bank(plan, memory, motion)
     if track.support > 0:
         predict_rival(plan, memory, motion)
-    blend(plan, memory, belief)
     if plan.on_earth:
-        follow(plan, memory, belief)
-
-
-@compiled
-def _correct(
-    constants: Array, memory: Array, row: Array, overrides: Array, estimate: Array
-) -> Status:
-    plan, track = as_plan(constants), as_track(memory)
-    n, m = plan.n, plan.m
-    measurement, predicted = scratch((measurement_size(n, m),)), scratch((belief_size(n),))
-    weights, each = scratch((m,)), scratch((m,))
-    belief = view(estimate, BELIEF, (belief_size(n),))
-    innovation = view(estimate, plan.innovation_at, (m,))
-    count, _ = observe(constants, memory, row, overrides, belief, False, measurement, innovation)
-    if count == 0:
-        _record_weight(plan, measurement, 0.0, estimate)
-        return Status.COASTED
-    copy(belief, predicted)
-    nis, _ = misfit(n, m, measurement, belief, each)
-    after_gap = plan.axes > 0 and track.age > 1 and track.silence > GAP * track.interval
-    if plan.rungs > 1:
-        blind = SECOND_TRUST if track.age == 1 else GAP_TRUST if after_gap else 1.0
-        if track.silence > 1e4 * max(track.interval, 1.0):
-            blind = 0.0
-        sound = update_bank(plan, memory, measurement, count, blind, belief, weights)
-    else:
-        if plan.kernel == KernelKind.ADAPTIVE:
-            resize_kernel(plan, memory, count, nis)
-            adaptive_weights(plan, memory, count, nis, each, weights)
-        else:
-            plain_weights(plan, measurement, belief, weights)
-        sound = update(plan, measurement, weights, belief)
-        copy(belief, rung(plan, memory, 0))
-    if not sound:
-        return Status.BREAKDOWN
-    weight = least_weight(plan, measurement, weights)
-    estimate[NIS], estimate[WEIGHT] = nis, weight
-    copy(weights, view(estimate, plan.weights_at, (plan.geo_at - plan.weights_at,)))
-    status = Status.OUTLIER if weight < OUTLIER_WEIGHT else Status.UPDATED
-
-    if plan.kernel == KernelKind.ADAPTIVE:
-        if weight >= (DOUBTFUL_SHARE if plan.rungs > 1 else DOUBTFUL_WEIGHT):
-            if count >= track.rival_width:
-                dismiss_rival(plan, memory)
-            elif track.support > 0:
-                track.support_for += track.silence
-            track.age += 1
-            if after_gap:
-                track.age = min(track.age, 4.0)
-            if after_gap:
-                doubt(plan, memory, predicted, nis)
-            if plan.rungs > 1:
-                learn_speed(plan, memory, belief)
-        elif challenge(constants, memory, row, overrides, predicted):
-            copy(rival(plan, memory), belief)
-            restart(plan, memory, belief)
-            track.age = 1.0 if track.support == 1 else 3.0
-            dismiss_rival(plan, memory)
-            if plan.rungs > 1:
-                learn_speed(plan, memory, belief)
-            _record_weight(plan, measurement, 1.0, estimate)
-            status = Status.RECOVERED
-    if track.silence > 0:
-        usual = track.interval if track.interval > 0 else track.silence
-        track.interval = usual + 0.2 * (min(track.silence, 2 * usual) - usual)
-    track.silence = 0.0
-    return status
-
-
-@compiled
-def _record_weight(plan: Plan, measurement: Array, weight: float, estimate: Array) -> None:
-    estimate[WEIGHT] = weight
-    if plan.per_component:
-        weights = view(estimate, plan.weights_at, (plan.m,))
-        fill(weight, weights)
-        least_weight(plan, measurement, weights)
+        follow(plan, memory)

@@ -3,18 +3,24 @@
 import math
 
 from filters.equations import presence
-from filters.jit import Array, compiled, scratch
+from filters.jit import Array, compiled, inlined, scratch
+from filters.layout import OUTLIER_WEIGHT
 from filters.linalg import fill
 from filters.memory import WINDOW, as_track, window
 from filters.misfit import chi_square, noise_misfit
 from filters.plan import KernelKind, Plan
 
-PLATEAU = 1.66  # the weight is 1 up to the χ² quantile this many deviations out: 95%
+# The weight is 1 up to the χ² quantile this many deviations out: 95%, and 99% for one component.
+PLATEAU = 1.66
+COMPONENT_PLATEAU = 2.3
 SLOPE = 8.0  # beyond it, the weight falls by a factor of e for this much more d²
-WIDENING = 1.5
-FEWEST = 4.0
-USUAL_SHARE = 0.35  # the window's 35th percentile, which a majority of outliers does not move
-PLAINLY_WRONG = 20.0  # beyond this misfit the kernel widens faster, toward a Kalman filter
+
+USUAL_SHARE = 0.35  # the window's quantile that counts, which a majority of outliers does not move
+WIDENING = 1.5  # the kernel's size over that quantile, in units of the χ² median
+FEWEST_SAMPLES = 4
+PATIENCES_IN_WINDOW = 4
+FASTEST_GROWTH = 2.0  # at one sample, for a model that steps by time
+PLAINLY_WRONG = 20.0  # for the others, the size beyond which it grows with the misfit's square
 
 
 @compiled
@@ -22,7 +28,7 @@ def plain_weights(plan: Plan, measurement: Array, state: Array, weights: Array) 
     """The kernels that learn nothing."""
     each = scratch((plan.m,))
     if plan.kernel == KernelKind.FIXED:
-        whole, _ = noise_misfit(plan.n, plan.m, measurement, state, each)
+        whole = noise_misfit(plan.n, plan.m, measurement, state, each)
         for i in range(plan.m):
             square = each[i] if plan.per_component else whole
             weights[i] = math.exp(-0.5 * square / plan.kernel_size / plan.kernel_size)
@@ -30,45 +36,46 @@ def plain_weights(plan: Plan, measurement: Array, state: Array, weights: Array) 
         fill(math.exp(-0.5) if plan.kernel == KernelKind.INNOVATION else 1.0, weights)
 
 
-@compiled
-def adaptive_weights(
-    plan: Plan, memory: Array, count: int, nis: float, each: Array, weights: Array
-) -> None:
-    """Full weight for what the model explains, and a Gaussian kernel's fall beyond."""
-    scale = as_track(memory).noise_scale
-    if plan.per_component:
-        for i in range(plan.m):
-            weights[i] = _falling(each[i] / scale - chi_square(1, PLATEAU + 0.6))
-    else:
-        fill(_falling(nis / scale - chi_square(count, PLATEAU)), weights)
+@inlined
+def adaptive_weight(excess: float, vagueness: float) -> float:
+    """Full weight for what the model explains, and a Gaussian kernel's fall for the excess d²."""
+    if excess <= 0.0:
+        return 1.0
+    weight = math.exp(-excess / SLOPE)
+    if weight >= OUTLIER_WEIGHT:
+        return weight
+    # Against a vague prediction even a small λ would carry the estimate to the outlier.
+    return weight_for_share(weight, vagueness)
 
 
-@compiled
-def _falling(excess: float) -> float:
-    return 1.0 if excess <= 0.0 else math.exp(-excess / SLOPE)
+@inlined
+def weight_for_share(share: float, vagueness: float) -> float:
+    """The λ that makes this share of Kalman's correction, where H P Hᵀ + R is vagueness × R."""
+    return share / (share + vagueness * (1 - share)) if 0.0 < share < 1.0 else share
 
 
 @compiled
 def resize_kernel(plan: Plan, memory: Array, count: int, nis: float) -> None:
     """Widen the kernel while most recent measurements misfit, since the model is then at fault."""
-    track, recent = as_track(memory), window(plan, memory)
-    track.unsampled_for += track.silence
-    # At a high rate only some are kept, so that the window spans four times the patience.
-    if track.unsampled_for * WINDOW < 4 * plan.patience:
+    track = as_track(memory)
+    clock, recent = window(plan, memory)
+    clock[0] += track.silence
+    # At a high rate only some are sampled, so that a burst cannot fill the window.
+    if clock[0] * WINDOW < PATIENCES_IN_WINDOW * plan.patience:
         return
-    track.unsampled_for = 0.0
+    clock[0], unfilled = 0.0, 0
     for i in range(WINDOW - 1, 0, -1):
         recent[i] = recent[i - 1]
-    recent[0] = max(1.0, WIDENING * nis / chi_square(count, 0.0))
-    unfilled = 0
-    for i in range(WINDOW):
         unfilled += recent[i] == 0.0
-    if WINDOW - unfilled < FEWEST:
+    recent[0] = max(1.0, WIDENING * nis / chi_square(count, 0.0))
+    if WINDOW - unfilled < FEWEST_SAMPLES:
         return
     usual = _ranked(recent, unfilled + int(USUAL_SHARE * (WINDOW - unfilled)))
-    if not plan.axes:
-        usual *= max(1.0, usual / PLAINLY_WRONG)
-    track.noise_scale = min(usual, 1e100)
+    if plan.axes:
+        # A run of spikes must not open the kernel to the next. The rival follows a real change.
+        track.noise_scale = min(usual, FASTEST_GROWTH * track.noise_scale)
+    else:
+        track.noise_scale = min(usual * max(1.0, usual / PLAINLY_WRONG), 1e100)
 
 
 @compiled
@@ -76,22 +83,23 @@ def _ranked(values: Array, rank: int) -> float:
     """The value with `rank` others below it, or 1 if that is more."""
     level = 1.0
     while True:
-        reached, following = 0, math.inf
+        reached = 0
         for i in range(len(values)):
-            reached += values[i] <= level
-            following = min(following, values[i] if values[i] > level else math.inf)
+            reached += not values[i] > level
         if reached > rank:
             return level
+        following = math.inf
+        for i in range(len(values)):
+            if level < values[i] < following:
+                following = values[i]
         level = following
 
 
-@compiled
-def least_weight(plan: Plan, measurement: Array, weights: Array) -> float:
-    """The smallest among the components present. The missing ones get 0."""
-    least = 1.0
+@inlined
+def least_present(plan: Plan, measurement: Array, values: Array) -> float:
+    """The smallest of the values that belong to measured components."""
+    least = math.inf
     for i in range(plan.m):
-        if presence(plan.n, plan.m, measurement)[i]:
-            least = min(least, weights[i])
-        elif plan.per_component:
-            weights[i] = 0.0
+        if presence(plan.n, plan.m, measurement)[i] and values[i] < least:
+            least = values[i]
     return least

@@ -1,0 +1,150 @@
+"""The second half of a step: weigh the measurement, correct the track, and hear the rival."""
+
+from filters.algorithms import update
+from filters.bank import restart, update_bank
+from filters.equations import measurement_size, presence
+from filters.gaussian import belief_size
+from filters.jit import Array, compiled, scratch, view
+from filters.ladder import learn_speed
+from filters.layout import NIS, OUTLIER_WEIGHT, WEIGHT, Status
+from filters.linalg import copy, fill
+from filters.memory import Track, as_track, belief_of, rival
+from filters.misfit import chi_square, misfit
+from filters.observation import observe
+from filters.plan import KernelKind, Plan, as_plan
+from filters.recovery import challenge, dismiss_rival, doubt, is_forgotten
+from filters.weighting import (
+    COMPONENT_PLATEAU,
+    PLATEAU,
+    adaptive_weight,
+    least_present,
+    plain_weights,
+    resize_kernel,
+)
+
+ACCEPTED_WEIGHT = 0.5  # a measurement with less goes to the rival
+GAP = 4.0  # a silence of this many intervals leaves the track unsure of its next measurement
+AGE_AFTER_GAP = 4.0
+AGE_AFTER_RECOVERY = 3.0
+# A bank takes a measurement whole when it is this likely to be true,
+TRUSTED_SECOND = 0.01  # if it is the second, with nothing to contradict it,
+TRUSTED_AFTER_GAP = 0.95  # or the first after a gap.
+INTERVAL_RATE = 0.2
+
+
+@compiled
+def correct(
+    constants: Array, memory: Array, row: Array, overrides: Array, estimate: Array
+) -> Status:
+    """Apply a row to the predicted track. Fills in all of the estimate but its belief."""
+    plan, track = as_plan(constants), as_track(memory)
+    n, m = plan.n, plan.m
+    measurement, predicted = scratch((measurement_size(n, m),)), scratch((belief_size(n),))
+    weights, each, vagueness = scratch((m,)), scratch((m,)), scratch((m,))
+    belief, innovation = belief_of(plan, memory), view(estimate, plan.innovation_at, (m,))
+    count, _ = observe(constants, memory, row, overrides, belief, False, measurement, innovation)
+    if count == 0:
+        estimate[WEIGHT] = 0.0
+        fill(0.0, view(estimate, plan.weights_at, (plan.geo_at - plan.weights_at,)))
+        return Status.COASTED
+    copy(belief, predicted)
+    nis, _volume = misfit(n, m, measurement, belief, each, vagueness)
+    if plan.rungs:
+        sound = update_bank(plan, memory, measurement, count, _trusted_above(track), weights)
+    else:
+        if plan.kernel == KernelKind.ADAPTIVE:
+            resize_kernel(plan, memory, count, nis)
+            _adaptive_weights(plan, track, measurement, count, nis, each, vagueness, weights)
+        else:
+            plain_weights(plan, measurement, belief, weights)
+        sound = update(plan, measurement, weights, belief)
+    if not sound:
+        return Status.BREAKDOWN
+    weight = least_present(plan, measurement, weights)
+    status = Status.OUTLIER if weight < OUTLIER_WEIGHT else Status.UPDATED
+    if plan.kernel == KernelKind.ADAPTIVE:
+        if weight >= ACCEPTED_WEIGHT:
+            _accept(plan, memory, count, nis, predicted)
+        elif challenge(constants, memory, row, overrides, predicted):
+            _recover(plan, memory)
+            fill(1.0, weights)
+            status = Status.RECOVERED
+    _end_silence(track)
+    estimate[NIS] = nis
+    record_weights(plan, measurement, weights, estimate)
+    return status
+
+
+@compiled
+def record_weights(plan: Plan, measurement: Array, weights: Array, estimate: Array) -> None:
+    """The estimate's weight is the smallest. A missing component's own is 0."""
+    estimate[WEIGHT] = least_present(plan, measurement, weights)
+    for i in range(plan.m if plan.per_component else 0):
+        estimate[plan.weights_at + i] = weights[i] * presence(plan.n, plan.m, measurement)[i]
+
+
+@compiled
+def _adaptive_weights(
+    plan: Plan,
+    track: Track,
+    measurement: Array,
+    count: int,
+    nis: float,
+    each: Array,
+    vagueness: Array,
+    weights: Array,
+) -> None:
+    if plan.per_component:
+        for i in range(plan.m):
+            excess = each[i] / track.noise_scale - chi_square(1, COMPONENT_PLATEAU)
+            weights[i] = adaptive_weight(excess, vagueness[i])
+    else:
+        excess = nis / track.noise_scale - chi_square(count, PLATEAU)
+        fill(adaptive_weight(excess, least_present(plan, measurement, vagueness)), weights)
+
+
+@compiled
+def _trusted_above(track: Track) -> float:
+    if track.age == 1 or is_forgotten(track):
+        return TRUSTED_SECOND
+    return TRUSTED_AFTER_GAP if _after_gap(track) else 1.0
+
+
+@compiled
+def _after_gap(track: Track) -> bool:
+    return track.age > 1 and 0 < GAP * track.interval < track.silence
+
+
+@compiled
+def _accept(plan: Plan, memory: Array, count: int, nis: float, predicted: Array) -> None:
+    track = as_track(memory)
+    if count >= track.rival_width:
+        dismiss_rival(plan, memory)
+    else:  # it lacks a component, which may be the one in dispute
+        track.support_for += track.silence
+    if plan.axes and _after_gap(track):
+        track.age = min(track.age, AGE_AFTER_GAP - 1)
+        doubt(plan, memory, predicted, nis)
+    track.age += 1
+    if plan.rungs:
+        learn_speed(plan, memory, belief_of(plan, memory))
+
+
+@compiled
+def _recover(plan: Plan, memory: Array) -> None:
+    track = as_track(memory)
+    copy(rival(plan, memory), belief_of(plan, memory))
+    restart(plan, memory)
+    track.age = 1.0 if track.support == 1 else AGE_AFTER_RECOVERY
+    dismiss_rival(plan, memory)
+    if plan.rungs:
+        learn_speed(plan, memory, belief_of(plan, memory))
+
+
+@compiled
+def _end_silence(track: Track) -> None:
+    """Learn the usual interval, in a way that one gap does not upset."""
+    if track.silence > 0:
+        usual = track.interval if track.interval > 0 else track.silence
+        track.interval = usual + INTERVAL_RATE * (min(track.silence, 2 * usual) - usual)
+    track.silence = 0.0
