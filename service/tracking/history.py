@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from filters.forecast import forecast as predict
-from filters.smoother import smooth
 
 from filters import Status
+from filters.forecast import forecast as predict
+from filters.smoother import smooth
 from service.offload import offload
 from service.problems import Problem, bad_field, shown
 from service.store import Store

@@ -46,3 +46,8 @@ def test_a_false_first_fix_is_left_behind(follow):
     positions = straight(times)
     positions[0] += [3000, -4000]
     assert follow(times, positions)[9:].max() < 4 * STD
+
+
+def test_after_a_very_long_silence_the_track_is_at_the_next_fix(follow):
+    times = np.r_[0:20.0, 1e6 : 1e6 + 20]
+    assert follow(times, straight(times % 1e6))[20:].max() < 4 * STD
