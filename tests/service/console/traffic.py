@@ -1,0 +1,20 @@
+"""Noiseless measurements, so that tests know where everything belongs."""
+
+import math
+
+RADAR = {"type": "radar", "range_std": 20, "bearing_std": 0.1}
+POSITION = {"type": "position", "std": [10, 10]}
+
+
+def plot(time, x, y):
+    return {"time": time, "range": math.hypot(x, y), "bearing": math.degrees(math.atan2(x, y))}
+
+
+def eastbound(times, y=5000):
+    """Radar plots of a target that leaves x = 0 at 100 m/s."""
+    return [plot(time, 100 * time, y) for time in times]
+
+
+def add_track(client, track_id, measurements, sensor=RADAR, **config):
+    client.create({"sensor": sensor, **config} if sensor else config, id=track_id)
+    return client.push_many(track_id, measurements)
