@@ -54,6 +54,7 @@ def create_app(settings: Settings, redis_url: str) -> FastAPI:
         license_info={"name": "MIT", "identifier": "MIT"},
         routes=[route for module in routers for route in module.router.routes],
         lifespan=lifespan,
+        telemetry={"tracing": False, "metrics": False, "logs": False},
         docs_url=None,
         redoc_url=None,
         redirect_slashes=False,

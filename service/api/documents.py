@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from pydantic import BaseModel, TypeAdapter
+from starlette.responses import Response
 
 from service.api.responses import JSON, PROBLEM_JSON
 from service.schemas import answers
@@ -100,4 +101,10 @@ def operation(
         extra["requestBody"] = {"required": True, "content": body}
     if needs_key:
         extra["security"] = [{"key": []}, {}]
-    return {"tags": [tag], "status_code": status, "openapi_extra": extra}
+    # With its default response class, FastAPI would document a JSON answer for every route.
+    return {
+        "tags": [tag],
+        "status_code": status,
+        "openapi_extra": extra,
+        "response_class": Response,
+    }

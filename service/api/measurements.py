@@ -8,7 +8,7 @@ from starlette.responses import Response
 
 from service import metrics
 from service.api.bodies import Body, parse_json
-from service.api.documents import any_of, array_of, as_json, operation, ref
+from service.api.documents import Schema, any_of, array_of, as_json, operation, ref
 from service.api.queries import BulkQuery, Full, query_of
 from service.api.responses import JSON, json_response
 from service.api.routing import bare_router, parts_of
@@ -26,7 +26,7 @@ PLOT = {"time": 0, "range": 9000, "bearing": 45}
 _PLOTS = [{"time": 4, "range": 9400, "bearing": 45.2}, {"time": 8, "range": 9800, "bearing": 45.3}]
 _CSV = "track,time,range,bearing\nb2,4,9400,45.2\n"
 _ANY_ROW = {"description": "A bad row is answered `invalid` in its place."}
-_ROWS = as_json(array_of(any_of(ref("Row"), _ANY_ROW)), rows=[{"track": "b2"} | PLOT]) | {
+_ROWS: Schema = as_json(array_of(any_of(ref("Row"), _ANY_ROW)), rows=[{"track": "b2"} | PLOT]) | {
     "text/csv": {"schema": {"type": "string"}, "examples": {"rows": {"value": _CSV}}},
     "application/x-ndjson": {"schema": {"type": "string", "description": "One row on each line."}},
 }

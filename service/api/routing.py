@@ -5,20 +5,21 @@ whole body in memory before any limit is checked. So endpoints read what they ne
 and declare it for the OpenAPI document with `documents.operation`.
 """
 
-from collections.abc import Callable, Coroutine
-from typing import Any
-
 from fastapi import APIRouter
 from fastapi.routing import APIRoute
+from starlette.exceptions import HTTPException
 from starlette.requests import HTTPConnection, Request
-from starlette.responses import Response
+from starlette.types import Receive, Scope, Send
 
 from service.parts import Parts
 
 
 class BareRoute(APIRoute):
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        return self.endpoint
+    async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["method"] not in (self.methods or ()):
+            raise HTTPException(405)
+        response = await self.endpoint(Request(scope, receive))
+        await response(scope, receive, send)
 
 
 def bare_router() -> APIRouter:

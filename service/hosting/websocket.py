@@ -14,6 +14,7 @@ _CLOSE_SECONDS = 2.0
 
 class WebSocketProtocol(WebSocketsSansIOProtocol):
     _stall: asyncio.TimerHandle | None = None
+    _heard_from = False
 
     def shutdown(self) -> None:
         """uvicorn would close at once, with 1012. The session answers what it has read first."""
@@ -43,8 +44,21 @@ class WebSocketProtocol(WebSocketsSansIOProtocol):
             self._stall.cancel()
 
     def keepalive_timeout(self) -> None:
-        super().keepalive_timeout()
-        self._drop()
+        # The pong of a peer that sends faster than we read is queued behind its frames.
+        if self._heard_from and self.ping_timeout:
+            self._heard_from = False
+            self.pong_timer = self.loop.call_later(self.ping_timeout, self.keepalive_timeout)
+        else:
+            super().keepalive_timeout()
+            self._drop()
+
+    def send_keepalive_ping(self) -> None:
+        self._heard_from = False
+        super().send_keepalive_ping()
+
+    def data_received(self, data: bytes) -> None:
+        self._heard_from = True
+        super().data_received(data)
 
     def _watch_for_stall(self, unsent: int) -> None:
         def check() -> None:

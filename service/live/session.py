@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import random
+from collections import defaultdict
 from collections.abc import Awaitable, Callable, Collection
 from enum import Enum, IntEnum, auto
 from typing import Protocol
@@ -144,16 +145,13 @@ class Session:
             self._has_room.set()
 
     async def _make_way(self, frame: Submission) -> None:
+        own = defaultdict(list)
+        for answer in frame.answers:
+            if isinstance(answer, dict) and answer["status"] not in _NOT_APPLIED:
+                own[answer["track"]].append(answer["seq"])
         for track_id, epoch in (frame.epochs or {}).items():
-            if self._subscription.follows(track_id):
-                answers = (frame.answers[index] for index in frame.tracks[track_id])
-                own = [
-                    answer["seq"]
-                    for answer in answers
-                    if isinstance(answer, dict) and answer["status"] not in _NOT_APPLIED
-                ]
-                if own:
-                    await self._subscription.make_way(track_id, epoch, own[0], own[-1])
+            if (seqs := own.get(track_id)) and self._subscription.follows(track_id):
+                await self._subscription.make_way(track_id, epoch, seqs[0], seqs[-1])
 
     async def _tell(self, news: News) -> bool:
         """False if the socket's only track is gone."""

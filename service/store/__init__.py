@@ -2,10 +2,13 @@
 
 from service.store.errors import StoreError
 from service.store.feed import Feed, Update
-from service.store.tracks import CONFLICT, Claim, Store, Stored, Write, epoch_of
+from service.store.keys import Address
+from service.store.tracks import CONFLICT, RECORD, Claim, Store, Stored, Write, epoch_of
 
 __all__ = [
     "CONFLICT",
+    "RECORD",
+    "Address",
     "Claim",
     "Feed",
     "Store",

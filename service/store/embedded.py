@@ -36,6 +36,8 @@ _OPTIONS = {
     "locale-collate": "C",
     "loglevel": "warning",
 }
+# This build uses glibc's allocator, whose defaults suit a commit's thousands of arguments badly.
+_ALLOCATOR = {"GLIBC_TUNABLES": "glibc.malloc.tcache_count=4096:glibc.malloc.mxfast=0"}
 
 log = logging.getLogger(__name__)
 
@@ -149,6 +151,7 @@ class EmbeddedStore:
         with (self._folder / "store.log").open("ab") as output:
             return subprocess.Popen(
                 [self._binary, *flags],
+                env=_ALLOCATOR | dict(os.environ),
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,

@@ -9,6 +9,7 @@ from redis import exceptions
 from redis.asyncio.connection import AbstractConnection
 
 from service.store.errors import store_error
+from service.store.keys import name_in
 from service.store.node import TIMEOUT_SECONDS
 from service.store.tracks import Store
 
@@ -69,7 +70,7 @@ def _updates(message: bytes) -> Iterator[Update]:
     while at < len(message):
         key_length, count, epoch = _HEADER.unpack_from(message, at)
         at += _HEADER.size + key_length
-        track_id = message[at - key_length : at].partition(b"}:track:")[2].decode()
+        track_id = name_in(message[at - key_length : at]).decode()
         entries = []
         for _ in range(count):
             [length] = _LENGTH.unpack_from(message, at)

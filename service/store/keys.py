@@ -23,6 +23,14 @@ _TAGS = _evenly_spaced_tags()
 SLOTS = [key_slot(tag) for tag in _TAGS]
 
 
+# The keys of a track's record and of its log, and their bucket.
+Address = tuple[bytes, bytes, int]
+
+
+def name_in(record_key: bytes) -> bytes:
+    return record_key.partition(b"}:track:")[2]
+
+
 def bucket_of(name: bytes) -> int:
     return crc32(name) % BUCKETS
 
@@ -37,10 +45,9 @@ class Keys:
         # Channels are shared by all databases of a server.
         self.channel = f"{prefix}:updates:{database}".encode()
 
-    def track(self, name: bytes) -> tuple[bytes, bytes]:
-        """The keys of a track's record and of its log."""
+    def track(self, name: bytes) -> Address:
         bucket = bucket_of(name)
-        return self._records[bucket] + name, self._logs[bucket] + name
+        return self._records[bucket] + name, self._logs[bucket] + name, bucket
 
     def profile(self, name: bytes) -> bytes:
         return self._stems[bucket_of(name)] + b"profile:" + name

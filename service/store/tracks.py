@@ -8,7 +8,7 @@ from typing import Any, Final, NamedTuple
 
 from service.store import scripts
 from service.store.errors import StoreError, unavailable
-from service.store.keys import BUCKETS, Keys, bucket_of
+from service.store.keys import BUCKETS, Address, Keys, bucket_of, name_in
 from service.store.node import Command
 from service.store.router import Call, Router
 
@@ -19,20 +19,18 @@ _INDEXES_AT_ONCE = 32
 
 
 class Stored(NamedTuple):
+    address: Address
     version: bytes
     record: bytes
     config: bytes
     entries: list[bytes]
 
 
-class Write(NamedTuple):
-    track_id: str
-    version: bytes  # as it was read; empty for a track that must not exist yet
-    record: bytes
-    entries: list[bytes]
-    keep: int  # entries that the log must still hold afterwards
-    ttl_ms: float  # 0 for none
-    config: bytes
+# One track's change; a bare tuple, since one is made for every row. It holds the track's address,
+# the version that was read (empty: it must not exist yet), the record, new entries, how many
+# entries the log must keep, the time to live in ms (0: for ever), and the configuration.
+Write = tuple[Address, bytes, bytes, list[bytes], int, float, bytes]
+RECORD: Final = 2
 
 
 class Claim(NamedTuple):
@@ -53,14 +51,18 @@ class Store:
         self.keys = Keys(prefix, self.router.database)
         self.waits_for_replicas = wait_replicas > 0
 
+    def address(self, track_id: str) -> Address:
+        return self.keys.track(track_id.encode())
+
     async def read(
         self, ids: Sequence[str], entries: int = 0, first_seq: int = 0, claim: Claim | None = None
     ) -> list[Stored | StoreError | None]:
         """Each track with up to `entries` of its log: the newest, or those from `first_seq`."""
-        groups = self._by_slot(ids)
+        addresses = list(map(self.address, ids))
+        groups = self._by_slot(addresses)
         calls = []
         for bucket, places in groups.items():
-            keys = [key for place in places for key in self.keys.track(ids[place].encode())]
+            keys = [key for place in places for key in addresses[place][:2]]
             arguments = (first_seq, entries, *(claim or (b"", 0)))
             calls.append(Call(bucket, (b"EVALSHA", scripts.READ, len(keys), *keys, *arguments)))
         await self.router.run(calls)
@@ -70,7 +72,7 @@ class Store:
                 if isinstance(call.result, StoreError):
                     found[place] = call.result
                 elif call.result[index] is not None:
-                    found[place] = Stored(*call.result[index])
+                    found[place] = Stored(addresses[place], *call.result[index])
         return found
 
     async def commit(
@@ -78,14 +80,14 @@ class Store:
     ) -> list[bytes | StoreError | None]:
         """Applies each write atomically. Gives its new version, a StoreError, or CONFLICT."""
         token = os.urandom(_TOKEN_BYTES)
-        groups = self._by_slot([write.track_id for write in writes])
+        groups = self._by_slot([write[0] for write in writes])
         calls = [
             Call(bucket, self._commit_command([writes[p] for p in places], token, holder), True)
             for bucket, places in groups.items()
         ]
         await self.router.run(calls)
         outcomes: list[bytes | StoreError | None] = [
-            (write.version[:_TOKEN_BYTES] or token) + token for write in writes
+            (write[1][:_TOKEN_BYTES] or token) + token for write in writes
         ]
         for call, places in zip(calls, groups.values(), strict=True):
             if isinstance(call.result, StoreError):
@@ -99,7 +101,7 @@ class Store:
 
     async def delete(self, track_id: str) -> bool:
         name = track_id.encode()
-        keys = (*self.keys.track(name), self.keys.index(bucket_of(name)))
+        keys = (*self.keys.track(name)[:2], self.keys.index(bucket_of(name)))
         command = (b"EVALSHA", scripts.DELETE, 3, *keys, name, self.keys.channel)
         return await self._removed(bucket_of(name), command)
 
@@ -160,24 +162,23 @@ class Store:
         [removed] = await self._run([call])
         return bool(removed) or call.resent
 
-    def _by_slot(self, ids: Sequence[str]) -> dict[int, Sequence[int]]:
-        """The places in `ids` that one script call can serve, by bucket."""
+    def _by_slot(self, addresses: Sequence[Address]) -> dict[int, Sequence[int]]:
+        """The places in `addresses` that one script call can serve, by bucket."""
         if not self.router.is_cluster:
-            return {0: range(len(ids))} if ids else {}
+            return {0: range(len(addresses))} if addresses else {}
         groups = defaultdict(list)
-        for place, track_id in enumerate(ids):
-            groups[bucket_of(track_id.encode())].append(place)
+        for place, (_, _, bucket) in enumerate(addresses):
+            groups[bucket].append(place)
         return dict(groups)
 
     def _commit_command(self, writes: list[Write], token: bytes, holder: bytes) -> Command:
         keys: list[bytes] = []
         arguments = [token, holder, self.keys.channel, b"1" if self.router.is_cluster else b"0"]
-        for track_id, version, record, entries, keep, ttl_ms, config in writes:
-            name = track_id.encode()
-            keys += self.keys.track(name)
-            arguments += (version, record, _PLAN.pack(len(entries), keep, ttl_ms))
+        for (key, log, bucket), version, record, entries, keep, ttl_ms, config in writes:
+            keys += (key, log)
+            arguments += (_PLAN.pack(len(entries), keep, ttl_ms) + version, record)
             if not version:
-                keys.append(self.keys.index(bucket_of(name)))
-                arguments += (name, config)
+                keys.append(self.keys.index(bucket))
+                arguments += (name_in(key), config)
             arguments += entries
         return (b"EVALSHA", scripts.COMMIT, len(keys), *keys, *arguments)

@@ -1,23 +1,23 @@
 """The general case: each track's rows, whatever they hold, through its timeline."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from service.limits import MAX_COMMIT_BYTES, MIB
-from service.problems import Problem, no_track
+from service.problems import Problem
 from service.tracking.answers import Answers
 from service.tracking.loading import Loaded
-from service.tracking.record import blank_track
+from service.tracking.record import Track
 from service.tracking.rows import Measured
 from service.tracking.setup import Setup
 from service.tracking.submission import Submission, Work
 from service.tracking.timeline import Outcome, Timeline
 
-Profiles = Mapping[str | None, Setup | Problem]
+NewTrack = Callable[[str, Submission], Track | Problem]
 
 
 def step_any_order(
-    found: Mapping[str, Loaded | None], work: Mapping[str, Work], profiles: Profiles
+    found: Mapping[str, Loaded | None], work: Mapping[str, Work], new_track: NewTrack
 ) -> list[Timeline]:
     """The timeline of each track that exists, or is to be created."""
     timelines = []
@@ -25,10 +25,11 @@ def step_any_order(
     for track_id, loaded in found.items():
         timeline = Timeline(*loaded) if loaded else None
         for submission, indices in work[track_id]:
-            start = timeline or _new_timeline(track_id, profiles.get(submission.profile))
+            start = timeline or new_track(track_id, submission)
             if isinstance(start, Problem):
                 submission.refuse(indices, start)
                 continue
+            start = Timeline(start, []) if isinstance(start, Track) else start
             after = _apply(start, submission, indices, answers)
             # Refused rows alone do not create a track.
             timeline = after if timeline or after.added else None
@@ -36,12 +37,6 @@ def step_any_order(
             timelines.append(timeline)
     answers.fill_in()
     return timelines
-
-
-def _new_timeline(track_id: str, profile: Setup | Problem | None) -> Timeline | Problem:
-    if isinstance(profile, Setup):
-        return Timeline(blank_track(track_id, profile), [])
-    return profile or no_track(track_id)
 
 
 def _apply(

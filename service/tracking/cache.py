@@ -6,7 +6,7 @@ from service.tracking.record import Track
 from service.tracking.setup import Setup
 
 # Python's own overhead, measured roughly.
-_TRACK_BYTES = 600
+_TRACK_BYTES = 800
 _SETUP_BYTES = 12_000
 _SETUP_BYTES_PER_JSON_BYTE = 16
 
@@ -21,6 +21,7 @@ class TrackCache:
     def put(self, track: Track) -> None:
         self.drop(track.id)
         self._tracks[track.id] = track
+        track.is_cached = True
         self._users[track.setup] += 1
         self._room -= self._size(track)
         # Oldest first, whatever its use: that costs a busy track one read, and a hit nothing.
@@ -29,6 +30,7 @@ class TrackCache:
 
     def drop(self, track_id: str) -> None:
         if track := self._tracks.pop(track_id, None):
+            track.is_cached = False
             self._room += self._size(track)
             self._users[track.setup] -= 1
             if not self._users[track.setup]:

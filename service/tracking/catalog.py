@@ -29,8 +29,9 @@ class Catalog:
         self._cache = cache
 
     async def create(self, config: NewTrack) -> Document:
-        track = blank_track(config.id or uuid.uuid4().hex, new_setup(config))
-        [outcome] = await self._store.commit([track.write(track.progress(), [])])
+        track_id = config.id or uuid.uuid4().hex
+        track = blank_track(track_id, self._store.address(track_id), new_setup(config))
+        [outcome] = await self._store.commit([track.write(track.record, [])])
         if outcome is CONFLICT:
             raise Problem(409, f"id: there is a track {shown(track.id)} already")
         if isinstance(outcome, StoreError):

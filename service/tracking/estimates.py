@@ -14,7 +14,7 @@ from service.tracking.setup import Setup
 # NaN stands for null in an estimate, and matrices stay arrays, until `to_json`.
 Estimate = dict[str, Any]
 
-_STATUS_NAMES: dict[float, str] = {status: status.name.lower() for status in Status}
+_STATUS_NAMES = {int(status): status.name.lower() for status in Status}
 _STATUS_NAMES |= {LATE: "late", DUPLICATE: "duplicate", TOO_LATE: "too_late"}
 _GEO = ("lat", "lon", "alt", "speed", "course")
 
@@ -33,13 +33,18 @@ def to_json(value: object) -> bytes:
 def describe(
     setup: Setup, track_ids: Sequence[str], entries: Sequence[bytes], view: View
 ) -> list[Estimate]:
+    return describe_columns(setup, track_ids, setup.entries.unpack(entries), entries, view)
+
+
+def describe_columns(
+    setup: Setup, track_ids: Sequence[str], columns: Columns, entries: Sequence[bytes], view: View
+) -> list[Estimate]:
     layout = setup.filter.layout
-    columns = setup.entries.unpack(entries)
     table = columns.estimates
     estimates = [
         {
             "track": track_id,
-            "seq": int(seq),
+            "seq": seq,
             "time": time,
             "status": _STATUS_NAMES[status],
             "weight": weight,
@@ -49,9 +54,9 @@ def describe(
         }
         for track_id, seq, time, status, weight, nis, state, std in zip(
             track_ids,
-            columns.seqs.tolist(),
+            columns.seqs.astype(int).tolist(),
             table[:, layout.time].tolist(),
-            table[:, layout.status].tolist(),
+            table[:, layout.status].astype(int).tolist(),
             table[:, layout.weight].tolist(),
             table[:, layout.nis].tolist(),
             table[:, layout.state].tolist(),

@@ -4,20 +4,20 @@ import asyncio
 import os
 import random
 import time
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from service import metrics
 from service.offload import offload
-from service.problems import Problem
-from service.store import CONFLICT, Claim, Store, epoch_of
+from service.problems import Problem, no_track
+from service.store import CONFLICT, RECORD, Claim, Store, epoch_of
 from service.tracking.any_order import step_any_order
 from service.tracking.cache import TrackCache
 from service.tracking.in_order import Change, step_in_order
 from service.tracking.loading import Loaded, load_entries, load_profile, load_tracks
 from service.tracking.record import Track, blank_track
 from service.tracking.setup import LOG_ENTRIES_NEEDED, Setup
-from service.tracking.submission import Job, Work
+from service.tracking.submission import Job, Submission, Work, work_by_track
 
 _CONFLICTS_BEFORE_CLAIM = 2
 _CLAIM_SECONDS = (0.02, 10.0)
@@ -27,19 +27,15 @@ _TIMELINE_COST, _TIMELINE_ROW_COST = 40, 20
 
 
 class Flight:
-    def __init__(self, store: Store, cache: TrackCache, jobs: Iterable[Job]) -> None:
+    def __init__(self, store: Store, cache: TrackCache, jobs: Sequence[Job]) -> None:
         self._store = store
         self._cache = cache
+        self._jobs = jobs
         self._profiles: dict[str | None, Setup | Problem] = {}
         self._claim: Claim | None = None
         self._rounds = 0
         self._round_seconds = 0.0
-        self._rows = 0
-        self.unsettled: dict[str, Work] = defaultdict(list)
-        for job in jobs:
-            self._rows += job.rows
-            for track_id, indices in job.tracks.items():
-                self.unsettled[track_id].append((job.submission, indices))
+        self.unsettled: set[str] = set().union(*(job.ids for job in jobs))
 
     async def round(self) -> None:
         """Answers every track but those that met a conflict, which stay unsettled."""
@@ -47,21 +43,23 @@ class Flight:
             await self._prepare_retry()
         self._rounds += 1
         started = time.monotonic()
-        work = self.unsettled
-        tracks, left = await self._known_tracks()
-        row_cost = max((setup.row_cost for setup in {track.setup for track in tracks}), default=1)
-        changes, doubtful = await offload(
-            self._rows * row_cost, lambda: step_in_order(tracks, work)
-        )
-        if left or doubtful:
-            changes += await self._step_any_order(left + doubtful)
-        self.unsettled = {track_id: work[track_id] for track_id in await self._commit(changes)}
+        tracks, unknown = await self._known_tracks()
+        row_cost = max((each.row_cost for each in {t.setup for t in tracks.values()}), default=0)
+        cost = row_cost * sum(len(job.ids) for job in self._jobs)
+        changes, left = await offload(cost, lambda: step_in_order(tracks, self._jobs))
+        if unknown or left:
+            changes += await self._step_any_order([*unknown, *left])
+        self.unsettled = await self._commit(changes)
         self._round_seconds = time.monotonic() - started
 
     def refuse(self, track_ids: Iterable[str], problem: Problem) -> None:
         for track_id in track_ids:
-            for submission, indices in self.unsettled[track_id]:
+            for submission, indices in self._work[track_id]:
                 submission.refuse(indices, problem)
+
+    @cached_property
+    def _work(self) -> dict[str, Work]:
+        return work_by_track(self._jobs)
 
     async def _prepare_retry(self) -> None:
         await asyncio.sleep(random.uniform(0, min(self._rounds - 1, _LONGEST_PAUSE_MS)) / 1000)
@@ -70,29 +68,37 @@ class Flight:
             milliseconds = round(1000 * min(least + 3 * self._round_seconds, most))
             self._claim = Claim(self._claim.holder if self._claim else os.urandom(8), milliseconds)
 
-    async def _known_tracks(self) -> tuple[list[Track], list[str]]:
+    async def _known_tracks(self) -> tuple[dict[str, Track], list[str]]:
         """The tracks that are cached, stored or new from a profile, and the ids of the others."""
-        cached = list(map(self._cache.get, self.unsettled))
-        tracks = [track for track in cached if track]
+        cached = self._cache.get
+        tracks = {each: track for each in self.unsettled if (track := cached(each))}
         unknown = []
-        if len(tracks) < len(cached):
-            missing = [i for i, track in zip(self.unsettled, cached, strict=True) if not track]
+        if len(tracks) < len(self.unsettled):
+            missing = list(self.unsettled.difference(tracks))
             for track_id, loaded in (await self._load(missing, 0)).items():
-                profile = self._profiles.get(self.unsettled[track_id][0][0].profile)
-                if loaded:
-                    tracks.append(loaded.track)
-                elif isinstance(profile, Setup):
-                    tracks.append(blank_track(track_id, profile))
+                start = (
+                    loaded.track
+                    if loaded
+                    else self._new_track(track_id, self._work[track_id][0][0])
+                )
+                if isinstance(start, Track):
+                    tracks[track_id] = start
                 else:
                     unknown.append(track_id)
         return tracks, unknown
+
+    def _new_track(self, track_id: str, submission: Submission) -> Track | Problem:
+        profile = self._profiles.get(submission.profile)
+        if isinstance(profile, Setup):
+            return blank_track(track_id, self._store.address(track_id), profile)
+        return profile or no_track(track_id)
 
     async def _step_any_order(self, track_ids: list[str]) -> list[Change]:
         # Always read afresh: these answers may write nothing, so no comparison would check them.
         found = await self._load(track_ids, LOG_ENTRIES_NEEDED)
         cost = 0.0
         for track_id, loaded in list(found.items()):
-            rows = sum(len(indices) for _, indices in self.unsettled[track_id])
+            rows = sum(len(indices) for _, indices in self._work[track_id])
             row_cost = loaded.track.setup.row_cost if loaded else 1
             cost += _TIMELINE_COST + rows * _TIMELINE_ROW_COST * row_cost
             try:
@@ -100,8 +106,8 @@ class Flight:
             except Problem as problem:
                 self.refuse([track_id], problem)
                 del found[track_id]
-        work = self.unsettled
-        timelines = await offload(cost, lambda: step_any_order(found, work, self._profiles))
+        work = self._work
+        timelines = await offload(cost, lambda: step_any_order(found, work, self._new_track))
         # A duplicate acknowledges an earlier write, which the replicas may still lack.
         confirm = self._store.waits_for_replicas
         return [(each.track, each.write()) for each in timelines if each.added or confirm]
@@ -124,7 +130,7 @@ class Flight:
                 continue
             found[track_id] = result
             if result is None:
-                for submission, _ in self.unsettled[track_id]:
+                for submission, _ in self._work[track_id]:
                     await self._load_profile(submission.profile)
         return found
 
@@ -135,24 +141,25 @@ class Flight:
             except Problem as problem:
                 self._profiles[name] = problem
 
-    async def _commit(self, changes: list[Change]) -> list[str]:
+    async def _commit(self, changes: list[Change]) -> set[str]:
         """Returns the ids of the tracks that met a conflict."""
         holder = self._claim.holder if self._claim else b""
         outcomes = await self._store.commit([write for _, write in changes], holder)
-        conflicts = []
+        conflicts, versions = set(), {}
         for (track, write), outcome in zip(changes, outcomes, strict=True):
             if isinstance(outcome, bytes):
-                track.version, track.record = outcome, write.record
-                if self._cache.get(track.id) is not track:
+                track.version, track.record = outcome, write[RECORD]
+                versions[track.id] = outcome
+                if not track.is_cached:
                     self._cache.put(track)
-                for submission, _ in self.unsettled[track.id]:
-                    if submission.epochs is not None:
-                        submission.epochs[track.id] = epoch_of(outcome)
                 continue
             self._cache.drop(track.id)
             if outcome is CONFLICT:
                 metrics.CONFLICTS.inc()
-                conflicts.append(track.id)
+                conflicts.add(track.id)
             else:
                 self.refuse([track.id], outcome)
+        for submission, ids, _ in self._jobs:
+            if submission.epochs is not None:
+                submission.epochs |= {i: epoch_of(versions[i]) for i in ids if i in versions}
         return conflicts

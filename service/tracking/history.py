@@ -55,9 +55,11 @@ def _smoothed(track: Track, entries: list[bytes]) -> list[bytes]:
     steps = setup.entries.in_time_order(entries)
     seqs, rows, estimates = setup.entries.unpack(steps)
     size = setup.entries.size
-    found = {i: measured_in(setup, step)[3] for i, step in enumerate(steps) if len(step) > size}
+    found = {
+        i: measured_in(setup, step).matrices for i, step in enumerate(steps) if len(step) > size
+    }
     matrices = {index: each for index, each in found.items() if each is not None}
-    memory = np.frombuffer(bytearray(track.progress()[3]))
+    memory = np.frombuffer(bytearray(track.progress().memory))
     smoothed = smooth(setup.filter, rows, estimates, matrices, memory)
     packed = setup.entries.pack(Columns(seqs, rows, smoothed))
     by_seq = {seq_of(new): new + old[size:] for new, old in zip(packed, steps, strict=True)}

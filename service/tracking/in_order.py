@@ -1,103 +1,179 @@
 """The common case: many tracks' rows that are plainly new and in order, in one filter call.
 
-It needs the records alone. A track with anything else (a retry, a late or bad row, a failed step)
-is left to its timeline.
+It needs the records alone, and works on whole columns. A track with anything else (a retry, a
+late or bad row, a failed step) is left to its timeline.
 """
 
 import time
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from service.limits import WINDOW
 from service.problems import Problem
 from service.store import Write
-from service.tracking.answers import Answers
-from service.tracking.entries import read_extras
-from service.tracking.record import Track, id_print
-from service.tracking.rows import Measured
+from service.tracking.entries import Columns, read_extras
+from service.tracking.estimates import describe_columns
+from service.tracking.record import Records, Track, id_print, latest_prints
+from service.tracking.rows import Measurements
 from service.tracking.setup import Setup
-from service.tracking.stepping import LONGEST_RUN, advance
-from service.tracking.submission import Work
+from service.tracking.stepping import LONGEST_RUN, Steps, advance
+from service.tracking.submission import Job, Submission
 
 Change = tuple[Track, Write]
 
 
-def step_in_order(tracks: list[Track], work: Mapping[str, Work]) -> tuple[list[Change], list[str]]:
+class _Batch(NamedTuple):
+    """Parallel lists: each row's track, submission, and index there."""
+
+    ids: list[str]
+    submissions: list[Submission]
+    indices: list[int]
+
+    def only(self, places: Sequence[int]) -> "_Batch":
+        ids, submissions, indices = self
+        return _Batch(
+            [ids[p] for p in places], [submissions[p] for p in places], [indices[p] for p in places]
+        )
+
+
+class _NotPlain(Exception):
+    def __init__(self, track_ids: Iterable[str]) -> None:
+        self.track_ids = set(track_ids)
+
+
+def step_in_order(
+    tracks: Mapping[str, Track], jobs: Sequence[Job]
+) -> tuple[list[Change], set[str]]:
     """The changes to commit, and the ids of the tracks that were left."""
-    by_setup: dict[Setup, list[Track]] = defaultdict(list)
-    for track in tracks:
-        by_setup[track.setup].append(track)
     changes: list[Change] = []
-    left: list[str] = []
-    answers = Answers()
-    for setup, alike in by_setup.items():
-        batch = _Batch(setup)
-        left += [track.id for track in alike if not batch.add(track, work[track.id])]
-        left += batch.step(changes, answers)
-    answers.fill_in()
+    left: set[str] = set()
+    for setup, batch in _by_setup(tracks, jobs).items():
+        while batch.ids:
+            try:
+                changes += _step(setup, tracks, batch)
+                break
+            except _NotPlain as refusal:
+                left |= refusal.track_ids
+                batch = batch.only([p for p, each in enumerate(batch.ids) if each not in left])
     return changes, left
 
 
-class _Batch:
-    def __init__(self, setup: Setup) -> None:
-        self._setup = setup
-        self._now = time.time()
-        self._tracks: list[tuple[Track, Work, int, float, int, bytes]] = []
-        self._memories: list[bytes] = []
-        self._owners: list[int] = []
-        self._seqs: list[int] = []
-        self._measurements: list[Measured] = []
+def _by_setup(tracks: Mapping[str, Track], jobs: Sequence[Job]) -> dict[Setup, _Batch]:
+    whole = _Batch([], [], [])
+    for submission, ids, indices in jobs:
+        whole.ids.extend(ids)
+        whole.submissions.extend([submission] * len(ids))
+        whole.indices.extend(indices)
+    setups = {track.setup for track in tracks.values()}
+    if len(setups) == 1 and tracks.keys() >= set(whole.ids):
+        return {setups.pop(): whole}
+    places = defaultdict(list)
+    for place, track_id in enumerate(whole.ids):
+        if track_id in tracks:
+            places[tracks[track_id].setup].append(place)
+    return {setup: whole.only(its_places) for setup, its_places in places.items()}
 
-    def add(self, track: Track, work: Work) -> bool:
-        seq, latest, request_rows, memory, prints = track.progress()
-        run = []
-        for submission, indices in work:
-            if not 0 < len(indices) <= LONGEST_RUN:
-                return False
-            for index in indices:
-                try:
-                    measured = self._setup.rows.measured(
-                        submission.rows[index], self._now, submission.from_table
-                    )
-                except Problem:
-                    return False
-                moment, _, extras, _ = measured
-                if moment <= latest:
-                    return False
-                if moment == moment:  # not NaN: it has a time
-                    latest = moment
-                if extras and (retry_id := read_extras(extras).id):
-                    if request_rows > WINDOW or id_print(retry_id) in prints:
-                        return False
-                    prints += id_print(retry_id)
-                run.append(measured)
-        for _ in run:
-            seq += 1
-            self._seqs.append(seq)
-            self._owners.append(len(self._memories))
-        self._measurements += run
-        self._memories.append(memory)
-        self._tracks.append((track, work, seq, latest, len(run), prints))
-        return True
 
-    def step(self, changes: list[Change], answers: Answers) -> list[str]:
-        """Returns the ids of the tracks on which a step failed."""
-        if not self._tracks:
-            return []
-        setup = self._setup
-        steps = advance(setup, self._memories, self._owners, self._seqs, self._measurements)
-        failed = {self._tracks[self._owners[index]][0].id for index in steps.failures}
-        end = 0
-        for added, memory in zip(self._tracks, steps.memories, strict=True):
-            track, work, seq, latest, count, prints = added
-            at, end = end, end + count
-            if track.id in failed:
-                continue
-            write = track.write((seq, latest, count, memory, prints), steps.entries[at:end])
-            changes.append((track, write))
-            for submission, indices in work:
-                group = answers.group(setup, submission.view)
-                for index in indices:
-                    group.append((submission.answers, index, track.id, steps.entries[at]))
-                    at += 1
-        return list(failed)
+def _step(setup: Setup, known: Mapping[str, Track], batch: _Batch) -> list[Change]:
+    batch, counts = _by_track(batch)
+    tracks = [known[track_id] for track_id in counts]
+    records = Records(setup, tracks)
+    measurements = _measurements(setup, batch)
+    prints = _prints(batch, measurements, known) if measurements.extras else {}
+
+    lengths = np.fromiter(counts.values(), np.int64, len(counts))
+    ends = lengths.cumsum()
+    starts = ends - lengths
+    times = measurements.rows[:, 0]
+    if (out_of_order := _out_of_order(times, starts, records.times)).any():
+        raise _NotPlain(batch.ids[place] for place in out_of_order.nonzero()[0])
+    owners = np.arange(len(tracks)).repeat(lengths)
+    seqs = np.arange(1, len(owners) + 1) + (records.seqs - starts)[owners]
+    steps = advance(setup, records.memories, owners, seqs, measurements)
+    if steps.failures:
+        raise _NotPlain(batch.ids[place] for place in steps.failures)
+
+    _answer(setup, batch, steps)
+    packed = records.advanced(lengths, times[ends - 1])
+    entries = steps.entries
+    return [
+        (track, track.write(record + prints.get(track.id, track.prints), entries[start:end]))
+        for track, record, start, end in zip(
+            tracks, packed, starts.tolist(), ends.tolist(), strict=True
+        )
+    ]
+
+
+def _by_track(batch: _Batch) -> tuple[_Batch, Counter[str]]:
+    """The batch with each track's rows together, and how many each has."""
+    counts = Counter(batch.ids)
+    if len(counts) == len(batch.ids):
+        return batch, counts
+    if too_long := [track_id for track_id, count in counts.items() if count > LONGEST_RUN]:
+        raise _NotPlain(too_long)
+    rank = {track_id: place for place, track_id in enumerate(counts)}
+    ranks = [rank[track_id] for track_id in batch.ids]
+    return batch.only(sorted(range(len(ranks)), key=ranks.__getitem__)), counts
+
+
+def _measurements(setup: Setup, batch: _Batch) -> Measurements:
+    rows = [each.rows[index] for each, index in zip(batch.submissions, batch.indices, strict=True)]
+    now = time.time()
+    if plain := setup.rows.plain(rows, now):
+        return plain
+    measured, refused = [], []
+    for track_id, submission, fields in zip(batch.ids, batch.submissions, rows, strict=True):
+        try:
+            measured.append(setup.rows.measured(fields, now, submission.from_table))
+        except Problem:
+            refused.append(track_id)
+    if refused:
+        raise _NotPlain(refused)
+    return Measurements.of(measured)
+
+
+def _prints(
+    batch: _Batch, measurements: Measurements, tracks: Mapping[str, Track]
+) -> dict[str, bytes]:
+    """The id prints of the tracks that get new ones."""
+    prints: dict[str, bytes] = {}
+    maybe_retried = []
+    for place, extras in measurements.extras.items():
+        if retry_id := read_extras(extras).id:
+            track = tracks[batch.ids[place]]
+            earlier = prints.get(track.id, track.prints)
+            if id_print(retry_id) in earlier or track.progress().request_rows > WINDOW:
+                maybe_retried.append(track.id)
+            prints[track.id] = earlier + id_print(retry_id)
+    if maybe_retried:
+        raise _NotPlain(maybe_retried)
+    return {track_id: latest_prints(each) for track_id, each in prints.items()}
+
+
+def _out_of_order(
+    times: NDArray[np.float64], starts: NDArray[np.int64], latest: NDArray[np.float64]
+) -> NDArray[np.bool]:
+    previous = np.empty_like(times)
+    previous[1:] = times[:-1]
+    previous[starts] = latest
+    # A row without a time would hide the order of those around it.
+    mixed = np.isnan(times) != np.isnan(previous)
+    mixed[starts] = False
+    return np.logical_or(times <= previous, mixed)
+
+
+def _answer(setup: Setup, batch: _Batch, steps: Steps) -> None:
+    views = {submission.view for submission in set(batch.submissions)}
+    for view in views:
+        part, columns, entries = batch, steps.columns, steps.entries
+        if len(views) > 1:
+            places = [p for p, each in enumerate(batch.submissions) if each.view == view]
+            part, entries = batch.only(places), [entries[p] for p in places]
+            columns = Columns(*(column[places] for column in columns))
+        estimates = describe_columns(setup, part.ids, columns, entries, view)
+        for submission, index, estimate in zip(*part[1:], estimates, strict=True):
+            submission.answers[index] = estimate

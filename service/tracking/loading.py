@@ -18,7 +18,7 @@ class Loaded(NamedTuple):
 
     @property
     def seq(self) -> int:
-        return self.track.progress()[0]
+        return self.track.progress().seq
 
 
 async def load_tracks(

@@ -1,50 +1,89 @@
 """A track's record: all that its next in-order measurement needs.
 
-    format (uint16) | seq (uint64) | time (float64) | rows of the last request (uint32)
-    the filter's memory (float64s: state, packed Cholesky factor, ...) | CRC-32 of recent ids
+    format version (uint16, padded to 8 bytes)
+    float64s: seq, latest time, rows of the last request
+    float64s: the filter's memory, with its state and packed Cholesky factor
+    the CRC-32 of each recent measurement id
 
 All numbers are little-endian.
 """
 
 import struct
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 from zlib import crc32
+
+import numpy as np
+from numpy.typing import NDArray
 
 from service.limits import WINDOW
 from service.problems import Problem, shown
-from service.store import Stored, Write
+from service.store import Address, Stored, Write
 from service.tracking.setup import Setup, stored_setup
 
 FORMAT = 1
 _FORMAT_MARK = struct.pack("<H", FORMAT)
-_HEADER = struct.Struct("<HQdI")
+_HEADER = struct.Struct("<H6x3d")
+_SEQ, _TIME, _REQUEST_ROWS, _MEMORY = range(1, 5)
 _PRINT_BYTES = 4
 
-# (seq, latest time or NaN, rows of the last request, memory, prints of ids)
-Progress = tuple[int, float, int, bytes, bytes]
+
+class Progress(NamedTuple):
+    seq: int
+    time: float  # NaN before any
+    request_rows: int
+    memory: bytes
+    prints: bytes
+
+    def record(self) -> bytes:
+        return _HEADER.pack(FORMAT, *self[:3]) + self.memory + self.prints
 
 
 @dataclass(slots=True)
 class Track:
     id: str
+    address: Address
     setup: Setup
     version: bytes  # empty while the track is not in the store
     record: bytes
+    is_cached: bool = False
+
+    @property
+    def prints(self) -> bytes:
+        return self.record[_HEADER.size + len(self.setup.blank_memory) :]
 
     def progress(self) -> Progress:
-        record = self.record
-        _, seq, time, request_rows = _HEADER.unpack_from(record)
-        end = _HEADER.size + len(self.setup.blank_memory)
-        return seq, time, request_rows, record[_HEADER.size : end], record[end:]
+        _, seq, time, request_rows = _HEADER.unpack_from(self.record)
+        memory = self.record[_HEADER.size : _HEADER.size + len(self.setup.blank_memory)]
+        return Progress(int(seq), time, int(request_rows), memory, self.prints)
 
-    def write(self, progress: Progress, entries: list[bytes]) -> Write:
-        seq, time, request_rows, memory, prints = progress
+    def write(self, record: bytes, entries: list[bytes], request_rows: int = 0) -> Write:
+        """The log keeps `entries` and the last request, however short the history."""
         setup = self.setup
-        record = _HEADER.pack(FORMAT, seq, time, request_rows) + memory
-        if prints:
-            record += latest_prints(prints)
-        keep = request_rows if request_rows > setup.keep else setup.keep
-        return Write(self.id, self.version, record, entries, keep, setup.ttl_ms, setup.config_json)
+        keep = max(setup.keep, len(entries), request_rows)
+        return self.address, self.version, record, entries, keep, setup.ttl_ms, setup.config_json
+
+
+class Records:
+    """The records of tracks with one setup, as columns."""
+
+    def __init__(self, setup: Setup, tracks: Sequence[Track]) -> None:
+        self._size = size = _HEADER.size + len(setup.blank_memory)
+        data = bytearray().join([track.record[:size] for track in tracks])
+        self._table = np.frombuffer(data).reshape(len(tracks), -1)
+        self.seqs = self._table[:, _SEQ]
+        self.times = self._table[:, _TIME]
+        self.memories = self._table[:, _MEMORY:].copy()
+
+    def advanced(self, rows: NDArray[np.int64], last_times: NDArray[np.float64]) -> list[bytes]:
+        """Each record, without its prints, now that `memories` have taken `rows` more steps."""
+        self.seqs += rows
+        np.fmax(self.times, last_times, out=self.times)
+        self._table[:, _REQUEST_ROWS] = rows
+        self._table[:, _MEMORY:] = self.memories
+        records: list[bytes] = self._table.view(f"V{self._size}").ravel().tolist()
+        return records
 
 
 def id_print(retry_id: bytes) -> bytes:
@@ -56,9 +95,9 @@ def latest_prints(prints: bytes) -> bytes:
     return prints[-WINDOW * _PRINT_BYTES :]
 
 
-def blank_track(track_id: str, setup: Setup) -> Track:
-    record = _HEADER.pack(FORMAT, 0, setup.start_time, 0) + setup.blank_memory
-    return Track(track_id, setup, b"", record)
+def blank_track(track_id: str, address: Address, setup: Setup) -> Track:
+    record = Progress(0, setup.start_time, 0, setup.blank_memory, b"").record()
+    return Track(track_id, address, setup, b"", record)
 
 
 def stored_track(track_id: str, stored: Stored) -> Track:
@@ -67,7 +106,7 @@ def stored_track(track_id: str, stored: Stored) -> Track:
     prints = len(record) - _HEADER.size - len(setup.blank_memory)
     if prints < 0 or prints % _PRINT_BYTES:
         raise _unreadable("track", track_id, "is damaged in the store")
-    return Track(track_id, setup, stored.version, record)
+    return Track(track_id, stored.address, setup, stored.version, record)
 
 
 def pack_profile(setup: Setup) -> bytes:

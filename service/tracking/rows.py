@@ -2,9 +2,11 @@
 
 import math
 import struct
-from collections.abc import Mapping
+from array import array
+from collections.abc import Mapping, Sequence
+from itertools import chain
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,8 +28,28 @@ _THIRD_NEEDS = {"elevation": "an elevation_std", "z": "a third std", "alt": "a t
 _PLATFORM = ("sensor_x", "sensor_y", "sensor_z")
 _OVERRIDES = ("control", "F", "G", "Q", "H", "R")
 
-# (time, row, extras for its entry, this step's matrices). A bare tuple: one is made for every row.
-Measured = tuple[float, bytes, bytes, NDArray[np.float64] | None]
+
+class Measured(NamedTuple):
+    time: float
+    row: bytes
+    extras: bytes  # for its entry
+    matrices: NDArray[np.float64] | None  # this step's own
+
+
+class Measurements(NamedTuple):
+    """Many of `Measured`, as the filter takes them."""
+
+    rows: NDArray[np.float64]
+    extras: dict[int, bytes]
+    matrices: dict[int, NDArray[np.float64]]
+
+    @classmethod
+    def of(cls, run: Sequence[Measured]) -> Self:
+        return cls(
+            np.frombuffer(bytearray().join([each.row for each in run])).reshape(len(run), -1),
+            {index: each.extras for index, each in enumerate(run) if each.extras},
+            {index: each.matrices for index, each in enumerate(run) if each.matrices is not None},
+        )
 
 
 class _SensorForm(NamedTuple):
@@ -55,25 +77,24 @@ class RowFormat:
         self.fields = frozenset().union(*(form.fields for form in self._by_number))
         self.has_radar = "radar" in kinds.values()
 
-        # Most measurements are a time and every component of the only sensor, and nothing else.
-        first = self._by_number[0]
-        is_plain = first.name is None and first.components
-        self._plain_size = 1 + first.size if is_plain else -1
-        self._plain_numbers = itemgetter("time", *first.components)
-        self._pack_plain = struct.Struct(f"<d8x{first.size}d").pack
-        self._plain_rest = struct.pack("<d", NAN) * (tf.row_size - 2 - first.size)
+    def plain(self, rows: Sequence[Fields], now: float) -> Measurements | None:
+        """A shortcut for the usual rows: a time, each component of the only sensor, no more."""
+        form = self._forms.get(None)
+        if not form or not form.components or set(map(len, rows)) != {1 + form.size}:
+            return None
+        try:
+            numbers = chain.from_iterable(map(itemgetter("time", *form.components), rows))
+            given = np.frombuffer(array("d", list(numbers))).reshape(len(rows), -1)
+        except (KeyError, TypeError):  # another field, a null, or a time as text
+            return None
+        if given[:, 0].min() < -times.MAX_SECONDS or given[:, 0].max() > now + self._max_future:
+            return None
+        table = np.full((len(rows), self._filter.row_size), NAN)
+        table[:, 0], table[:, 1], table[:, 2 : 2 + form.size] = given[:, 0], 0, given[:, 1:]
+        return Measurements(table, {}, {})
 
     def measured(self, fields: Fields, now: float, from_table: bool = False) -> Measured:
         """A table's columns that the sensor does not take are ignored; JSON fields are refused."""
-        if len(fields) == self._plain_size:
-            try:
-                numbers = self._plain_numbers(fields)
-                row = self._pack_plain(*numbers) + self._plain_rest
-            except (KeyError, struct.error):
-                pass
-            else:
-                if -times.MAX_SECONDS <= numbers[0] <= now + self._max_future:
-                    return numbers[0], row, b"", None
         form = self._form_for(fields, from_table)
         time = self._time(fields.get("time"), now)
         overrides = {name: fields[name] for name in _OVERRIDES if fields.get(name) is not None}
@@ -87,7 +108,7 @@ class RowFormat:
             *_padded(_own_std(fields, values), width),
             *_padded(_platform(fields) if "sensor_x" in form.fields else [], len(_PLATFORM)),
         )
-        return time, row, measurement_extras(fields.get("id"), overrides), matrices
+        return Measured(time, row, measurement_extras(fields.get("id"), overrides), matrices)
 
     def step_matrices(self, sensor: int, overrides: Fields) -> NDArray[np.float64] | None:
         try:

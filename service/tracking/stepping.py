@@ -4,57 +4,59 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from filters import Status
 from service.limits import WINDOW
 from service.problems import Problem
 from service.tracking.entries import Columns, Tag, extra
-from service.tracking.rows import Measured
+from service.tracking.rows import Measured, Measurements
 from service.tracking.setup import Setup
 
 # Of one track in one call: no other thread runs while its rows are packed into arrays.
 LONGEST_RUN = 2000
 
+_FIRST_FAILURE = float(Status.BREAKDOWN)
 _UNCHANGED = "the track keeps its last good state"
 
 
 class Steps(NamedTuple):
-    entries: list[bytes]  # one for each measurement; of no use for a track with a failure
-    memories: list[bytes]  # one for each track
+    columns: Columns
+    entries: list[bytes]  # of no use for a track with a failure, whose seqs are then wrong
     failures: dict[int, Problem]  # by the measurement's index
 
 
 def advance(
     setup: Setup,
-    memories: Sequence[bytes],
-    owners: Sequence[int],
-    seqs: Sequence[int],
-    measurements: Sequence[Measured],
+    memories: NDArray[np.float64],
+    owners: NDArray[np.int64],
+    seqs: NDArray[np.float64],
+    measurements: Measurements,
 ) -> Steps:
-    """Steps `memories[owners[i]]` by `measurements[i]`, which is its step number `seqs[i]`."""
+    """Changes `memories[owners[i]]` by measurement i, which is its step number `seqs[i]`."""
     tf = setup.filter
-    _, packed_rows, extras, matrices = zip(*measurements, strict=True)
-    has_extras = any(extras)
-    memory = np.frombuffer(bytearray().join(memories)).reshape(-1, tf.memory_size)
-    rows = np.frombuffer(bytearray().join(packed_rows)).reshape(-1, tf.row_size)
-    checkpoints = [index for index, seq in enumerate(seqs) if not seq % WINDOW]
-    estimates, snapshots = tf.advance(
-        memory,
-        np.array(owners, np.int64),
-        rows,
-        {i: m for i, m in enumerate(matrices) if m is not None} if has_extras else None,
-        np.array(checkpoints, np.int64) if checkpoints else None,
-    )
-    entries = setup.entries.pack(Columns(np.array(seqs, np.float64), rows, estimates))
-    if has_extras:
-        entries = [entry + more for entry, more in zip(entries, extras, strict=True)]
-    for number, index in enumerate(checkpoints):
+    rows, extras, matrices = measurements
+    [checkpoints] = (seqs % WINDOW == 0).nonzero()
+    estimates, snapshots = tf.advance(memories, owners, rows, matrices, checkpoints)
+    columns = Columns(seqs, rows, estimates)
+    entries = setup.entries.pack(columns)
+    for index, more in extras.items():
+        entries[index] += more
+    for number, index in enumerate(checkpoints.tolist()):
         entries[index] += extra(Tag.CHECKPOINT, snapshots[number].tobytes())
-    statuses = estimates[:, tf.layout.status].tolist()
-    failures = {}
-    if max(statuses) >= Status.BREAKDOWN:
-        failures = {i: _failure(setup, s) for i, s in enumerate(statuses) if s >= Status.BREAKDOWN}
-    return Steps(entries, memory.view(f"V{8 * tf.memory_size}").ravel().tolist(), failures)
+    statuses = estimates[:, tf.layout.status]
+    failed = (statuses >= _FIRST_FAILURE).nonzero()[0].tolist()
+    return Steps(columns, entries, {index: _failure(setup, statuses[index]) for index in failed})
+
+
+def advance_one(
+    setup: Setup, memory: bytes, first_seq: int, run: Sequence[Measured]
+) -> tuple[Steps, bytes]:
+    """The steps of one track, and its memory after them."""
+    memories = np.frombuffer(bytearray(memory)).reshape(1, -1)
+    seqs = np.arange(first_seq, first_seq + len(run), dtype=np.float64)
+    steps = advance(setup, memories, np.zeros(len(run), np.int64), seqs, Measurements.of(run))
+    return steps, memories.tobytes()
 
 
 def _failure(setup: Setup, status: float) -> Problem:

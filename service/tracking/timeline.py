@@ -21,10 +21,10 @@ from service.tracking.entries import (
     time_of,
     with_seq,
 )
-from service.tracking.record import Track, id_print, latest_prints
+from service.tracking.record import Progress, Track, id_print, latest_prints
 from service.tracking.rows import Measured
 from service.tracking.setup import LOG_ENTRIES_NEEDED, Setup
-from service.tracking.stepping import LONGEST_RUN, advance
+from service.tracking.stepping import LONGEST_RUN, advance_one
 
 _Key = tuple[bytes, bytes]
 Outcome = bytes | Problem  # the entry to answer with, or a refusal
@@ -79,20 +79,20 @@ class Timeline:
     def write(self) -> Write:
         # The last request includes the rows of it that an earlier try applied.
         request_rows = self._seq + 1 - self._request_start
-        progress = (self._seq, self._time, request_rows, self._memory, self._prints)
-        return self.track.write(progress if self.added else self.track.progress(), self.added)
+        progress = Progress(self._seq, self._time, request_rows, self._memory, self._prints)
+        record = progress.record() if self.added else self.track.record
+        return self.track.write(record, self.added, request_rows)
 
     def _append(self, run: list[Measured]) -> list[Outcome]:
         if not run:
             return []
-        seqs = range(self._seq + 1, self._seq + 1 + len(run))
-        steps = advance(self._setup, [self._memory], [0] * len(run), seqs, run)
+        steps, memory = advance_one(self._setup, self._memory, self._seq + 1, run)
         if steps.failures:
             # A failed step changes nothing, so the others give the same again, with their own seqs.
             rest = iter(self._append([m for i, m in enumerate(run) if i not in steps.failures]))
             return [steps.failures.get(index) or next(rest) for index in range(len(run))]
-        [self._memory] = steps.memories
-        self._time = next((m[0] for m in reversed(run) if not math.isnan(m[0])), self._time)
+        self._memory = memory
+        self._time = next((m.time for m in reversed(run) if not math.isnan(m.time)), self._time)
         self._steps = (self._steps + steps.entries)[-LOG_ENTRIES_NEEDED:]
         for entry in steps.entries:
             self._add(entry)
@@ -116,14 +116,13 @@ class Timeline:
             memory = self._format.extras(self._steps[start - 1]).checkpoint
         run = [measured_in(self._setup, step) for step in self._steps[start:]]
         run.insert(repeated, measured)
-        places = range(place - repeated + 1, self._seq + 2)
-        steps = advance(self._setup, [memory], [0] * len(run), places, run)
+        steps, memory = advance_one(self._setup, memory, place - repeated + 1, run)
         if steps.failures:
             return next(iter(steps.failures.values()))
 
         seqs = [self._seq + 1, *map(seq_of, later)]
         revisions = list(map(with_seq, steps.entries[repeated:], seqs))
-        [self._memory] = steps.memories
+        self._memory = memory
         self._steps = (self._steps[:first_later] + revisions)[-LOG_ENTRIES_NEEDED:]
         entry = self._late_answer(revisions[0], revisions[-1]) + extras
         self._add(entry + b"".join(extra(Tag.REVISION, step) for step in revisions))
@@ -168,4 +167,4 @@ def measured_in(setup: Setup, entry: bytes) -> Measured:
     sensor = int(memoryview(row).cast("d")[1])
     own_extras = extra(Tag.ID, extras.id) + extra(Tag.OVERRIDES, extras.overrides)
     matrices = setup.rows.step_matrices(sensor, extras.override_fields())
-    return time_of(entry), row, own_extras, matrices
+    return Measured(time_of(entry), row, own_extras, matrices)

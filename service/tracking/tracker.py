@@ -6,9 +6,6 @@ There is no timer: what arrives while commits are in flight goes into the next o
 import asyncio
 import logging
 from collections import Counter, deque
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import islice
 
 from service import metrics
 from service.budget import Budget
@@ -23,16 +20,11 @@ from service.tracking.submission import JOB_ROWS, Job, Submission
 _FLIGHTS = 2
 # A flight that takes longer than this stops counting, so that it holds up only its own tracks.
 _SLOW_FLIGHT_SECONDS = 0.02
+_QUEUED_JOBS = 4  # of one submission
 # A submission of up to this many rows is queued whole, and no later one overtakes it.
-ORDERED_ROWS = _FLIGHTS * JOB_ROWS
+ORDERED_ROWS = _QUEUED_JOBS * JOB_ROWS
 
 log = logging.getLogger(__name__)
-
-
-@dataclass(slots=True)
-class _Open:
-    waiting: Iterator[Job]
-    queued: int
 
 
 class Tracker:
@@ -40,7 +32,6 @@ class Tracker:
         self._store = store
         self._cache = cache
         self._rows = Budget(MAX_OPEN_ROWS, "measurements")
-        self._open: dict[Submission, _Open] = {}
         self._queue: deque[Job] = deque()
         self._busy_tracks: set[str] = set()
         self._counted: set[Flight] = set()
@@ -51,20 +42,15 @@ class Tracker:
         """Queues the rows. The future is done when each has its answer and is durable."""
         self._rows.take(len(submission.rows))
         submission.done = asyncio.get_running_loop().create_future()
-        self._open[submission] = _Open(submission.jobs(), 0)
-        self._queue_jobs(submission, _FLIGHTS)
+        submission.unfinished_jobs = len(submission.parts)
+        for part in submission.parts[:_QUEUED_JOBS]:
+            self._queue.append(Job(submission, *part))
         self._dispatch_soon()
         return submission.done
 
     async def drain(self) -> None:
-        while self._open:
+        while self._queue or self._tasks:
             await asyncio.sleep(_SLOW_FLIGHT_SECONDS)
-
-    def _queue_jobs(self, submission: Submission, count: int) -> None:
-        state = self._open[submission]
-        for job in islice(state.waiting, count):
-            self._queue.append(job)
-            state.queued += 1
 
     def _dispatch_soon(self) -> None:
         # Not at once: the other requests of this turn of the event loop can then join.
@@ -89,12 +75,12 @@ class Tracker:
         rows = 0
         while self._queue and rows < JOB_ROWS:
             job = self._queue.popleft()
-            ids = job.tracks.keys()
-            would_delay_others = taken and job.rows > ORDERED_ROWS
-            is_free = ids.isdisjoint(self._busy_tracks) and ids.isdisjoint(passed_tracks)
+            ids = job.ids
+            would_delay_others = taken and len(ids) > ORDERED_ROWS
+            is_free = self._busy_tracks.isdisjoint(ids) and passed_tracks.isdisjoint(ids)
             if is_free and not would_delay_others:
                 taken.append(job)
-                rows += job.rows
+                rows += len(ids)
             else:
                 passed.append(job)
                 passed_tracks.update(ids)
@@ -110,8 +96,8 @@ class Tracker:
             except Exception:
                 log.exception("a commit failed unexpectedly")
                 flight.refuse(attempted, Problem(500, "the service failed; see its log"))
-                flight.unsettled = {}
-            self._busy_tracks -= attempted.keys() - flight.unsettled.keys()
+                flight.unsettled = set()
+            self._busy_tracks -= attempted - flight.unsettled
             jobs = self._finish(jobs, flight)
             slow.cancel()
             self._uncount(flight)
@@ -119,22 +105,24 @@ class Tracker:
     def _finish(self, jobs: list[Job], flight: Flight) -> list[Job]:
         """Returns the jobs that still have an unsettled track."""
         unfinished = []
-        statuses: Counter[str] = Counter()
+        statuses: list[str] = []
         for job in jobs:
-            if flight.unsettled and not flight.unsettled.keys().isdisjoint(job.tracks):
+            if flight.unsettled and not flight.unsettled.isdisjoint(job.ids):
                 unfinished.append(job)
                 continue
             submission = job.submission
-            self._open[submission].queued -= 1
-            self._queue_jobs(submission, 1)
-            if not self._open[submission].queued:
-                del self._open[submission]
+            submission.unfinished_jobs -= 1
+            if (unqueued := submission.unfinished_jobs - _QUEUED_JOBS + 1) > 0:
+                self._queue.append(Job(submission, *submission.parts[-unqueued]))
+            answers = map(submission.answers.__getitem__, job.indices)
+            statuses += ["invalid" if isinstance(a, Problem) else a["status"] for a in answers]
+            if not submission.unfinished_jobs:
                 self._rows.give_back(len(submission.rows))
-                for answer in submission.answers:
-                    statuses[answer["status"] if isinstance(answer, dict) else "invalid"] += 1
+                refused = len(submission.rows) - sum(len(ids) for ids, _ in submission.parts)
+                statuses += ["invalid"] * refused
                 if not submission.done.cancelled():
                     submission.done.set_result(None)
-        for status, count in statuses.items():
+        for status, count in Counter(statuses).items():
             metrics.MEASUREMENTS.labels(status).inc(count)
         return unfinished
 

@@ -1,7 +1,7 @@
 -- For each track: compare its version, write its record, append to its log and publish.
 -- KEYS, for each track: record, log, and for a new one its index.
--- ARGV: token, lease holder, channel, "1" on a cluster; then for each track: the version read
--- ("" for a new track), record, plan, for a new one its id and configuration, and its entries.
+-- ARGV: token, lease holder, channel, "1" on a cluster; then for each track: its plan followed by
+-- the version read (none for a new track), record, a new one's id and configuration, entries.
 -- Returns the positions, from 0, of the tracks whose comparison failed.
 local KEYS, ARGV, unpack, sub = KEYS, ARGV, unpack, string.sub
 local token, holder, channel = ARGV[1], ARGV[2], ARGV[3]
@@ -31,10 +31,11 @@ end
 
 local k, a, position = 1, 5, 0
 while k <= #KEYS do
-  local key, log, expected, record = KEYS[k], KEYS[k + 1], ARGV[a], ARGV[a + 1]
-  local count, keep, ttl_ms = struct.unpack('<I4I4d', ARGV[a + 2])
+  local key, log, record = KEYS[k], KEYS[k + 1], ARGV[a + 1]
+  local count, keep, ttl_ms, version_at = struct.unpack('<I4I4d', ARGV[a])
+  local expected = sub(ARGV[a], version_at)
   local is_new = expected == ''
-  local first = a + (is_new and 5 or 3)
+  local first = a + (is_new and 4 or 2)
   local last = first + count - 1
   local version = (is_new and token or sub(expected, 1, 8)) .. token
   local found = call('HMGET', key, 'v', 'l')
@@ -48,9 +49,9 @@ while k <= #KEYS do
     -- HSET comes first: a full store refuses a script's first write, and no later one.
     call('HSET', key, 'v', version, 'r', record)
     if is_new then
-      call('HSET', key, 'c', ARGV[a + 4])
+      call('HSET', key, 'c', ARGV[a + 3])
       call('UNLINK', log)
-      call('ZADD', KEYS[k + 2], 0, ARGV[a + 3])
+      call('ZADD', KEYS[k + 2], 0, ARGV[a + 2])
     end
     if found[2] then call('HDEL', key, 'l') end
     append(log, first, last, keep)
