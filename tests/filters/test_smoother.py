@@ -156,7 +156,8 @@ def test_nothing_crosses_a_recovery(process_noise):
 
 def test_a_failed_row_is_passed_over():
     tf = TrackFilter(ConstantVelocity(1), [Position([5])])
-    rows = rows_for(tf, [0, 1, 2, 1e200, 3, 4], [[0], [9], [21], [0], [33], [38]])
+    # A coast that long overflows. A fix would restart the track instead.
+    rows = rows_for(tf, [0, 1, 2, 1e200, 3, 4], [[0], [9], [21], [np.nan], [33], [38]])
     filtered = advance(tf, rows)
     good = filtered[:, tf.layout.status] < Status.BREAKDOWN
     assert good.sum() == 5
