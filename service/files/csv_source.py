@@ -1,11 +1,11 @@
 """Rows from CSV."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from service.files.columns import Headers
 from service.files.delimited import Delimited
-from service.files.options import ReadOptions
+from service.files.options import ReadOptions, shown
 from service.files.plan import Plan, make_plan
 from service.files.rows import BadRow, CellError, Row, RowReader
 from service.files.survey import SAMPLE_ROWS, Cells
@@ -40,6 +40,9 @@ class CsvSource:
                 yield line, cells[place]
 
     def rows(self, plan: Plan) -> Iterator[tuple[int, Row | BadRow]]:
+        return _refusing_summaries(self._rows(plan))
+
+    def _rows(self, plan: Plan) -> Iterator[tuple[int, Row | BadRow]]:
         reader = RowReader(plan, self._options)
         width = len(self._file.headers)
         for line, cells in islice(self._file.records(), int(plan.has_row_of_units), None):
@@ -66,7 +69,33 @@ class CsvSource:
             return True
         if filled[0].startswith(("#", "```")) and len(cells) < len(self._file.headers):
             return True
-        return filled[0].lower().rstrip(":") in _SUMMARIES
+        return _is_summary(filled[0])
+
+
+def _is_summary(label: str) -> bool:
+    return label.lower().rstrip(":") in _SUMMARIES
+
+
+def _refusing_summaries(
+    rows: Iterable[tuple[int, Row | BadRow]],
+) -> Iterator[tuple[int, Row | BadRow]]:
+    """Totals can read as a measurement. They close the file, under a label that is used once."""
+    tracks: set[str] = set()
+    held: dict[str, tuple[int, Row]] = {}
+    for count, (line, row) in enumerate(rows):
+        if isinstance(row, dict) and _is_summary(label := row["track"]):
+            if count and label not in tracks and label not in held:
+                held[label] = line, row
+                continue
+            tracks.add(label)
+        if held:
+            tracks.update(held)
+            yield from held.values()
+            held.clear()
+        yield line, row
+    for label, (line, _) in held.items():
+        reason = f"{shown(label)} closes the file, so it is taken for a summary and not a track"
+        yield line, BadRow(line, f"line {line}: {reason}", label)
 
 
 def _blank(cells: list[str]) -> bool:

@@ -17,6 +17,8 @@ Row = dict[str, Any]
 CellReader = Callable[[str], Any]
 
 _NO_ID = ("", "N/A", "n/a", "#N/A")
+# Pasted text brings no-break and zero-width spaces, which would split a track in two.
+_LOOKALIKES = str.maketrans("\xa0\u2007\u202f", "   ", "\u200b\u2060")
 _DATE_JOINT = "\n"  # No unquoted cell holds one.
 
 
@@ -42,7 +44,7 @@ def read_id(cell: str) -> str | None:
         return text
     if text.startswith('="') and text.endswith('"'):
         text = text[2:-1]
-    text = unicodedata.normalize("NFC", as_western(text))
+    text = unicodedata.normalize("NFC", as_western(text)).translate(_LOOKALIKES)
     if "\ufffd" in text:
         raise ValueError("expected text in the file's encoding")
     return None if text in _NO_ID else text

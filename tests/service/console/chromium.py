@@ -1,10 +1,12 @@
 """Real Chromium, and the console as a user sees it: text, pixels and the pointer's readout."""
 
+import math
 import os
 import re
 import shutil
 import time
 from contextlib import contextmanager
+from statistics import median
 
 from playwright.sync_api import expect, sync_playwright
 
@@ -109,5 +111,8 @@ class Console:
 
     def mark(self, colour):
         """The middle of the one symbol that has this colour."""
-        pixels = self.until(lambda: self.pixels(colour))
+        found = self.until(lambda: self.pixels(colour))
+        # The smoothed edge of another symbol can pass for it in a pixel or two.
+        middle = [median(axis) for axis in zip(*found, strict=True)]
+        pixels = [pixel for pixel in found if math.dist(pixel, middle) < 15]
         return tuple(sum(axis) / len(pixels) + 0.5 for axis in zip(*pixels, strict=True))

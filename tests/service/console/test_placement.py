@@ -122,6 +122,7 @@ def test_a_radar_site_is_the_centre_of_the_rings(visit, service, client):
     add_track(client, "a", [*eastbound(TIMES), plot(30, 2000, 2000)], sensor=radar)
     console = visit(f"{service.url}/#track=a")
     expect(console.page.locator("#outlier-share")).to_have_text("1 of 31 ignored")
+    expect(console.page.locator("#cursor")).to_have_text("Rings around 60.00000°N 5.00000°E")
     lon, lat, _ = WGS84.fwd(5, 60, 45, math.hypot(2000, 2000))
     mark = console.mark("outlier")
     assert console.place_at(*mark) == approx((lat, lon), abs=4e-4)

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
-from tests.service.console.traffic import add_track, eastbound, plot
+from tests.service.console.traffic import POSITION, add_track, eastbound, plot
 
 
 @pytest.fixture
@@ -111,3 +111,22 @@ def test_the_ellipse_is_the_95_percent_region(visit, service, client):
 
     assert is_shaded(2300, 0) and not is_shaded(2600, 0)
     assert is_shaded(-1000, 300) and not is_shaded(-1000, 450)
+
+
+@pytest.mark.parametrize(("speed", "expected"), [(0.01, None), (50, 0)])
+def test_a_target_has_a_heading_only_when_it_plainly_moves(visit, service, client, speed, expected):
+    fixes = [{"time": time, "x": speed * time, "y": 0} for time in range(20)]
+    add_track(client, "a", fixes, sensor=POSITION)
+    heading = visit(service.url).page.evaluate(
+        """async () => {
+          const { getTrack } = await import("./assets/data/api.js");
+          const { Track } = await import("./assets/data/track.js");
+          const { localFrame } = await import("./assets/geometry/frames.js");
+          const { shapeOf } = await import("./assets/geometry/shape.js");
+          const { id, config, estimate } = await getTrack("a");
+          const track = new Track(id, config);
+          track.add(estimate, 1);
+          return shapeOf(track, localFrame, 1).heading;
+        }"""
+    )
+    assert heading == approx(expected, abs=0.01)

@@ -72,6 +72,27 @@ def test_a_bad_row_says_why_and_costs_only_itself(line, words):
     assert rest == EXPECTED
 
 
+def test_totals_that_read_as_a_measurement_do_not_become_a_track():
+    *read, total, mean = rows(CLEAN + "Total,4,18100.5,90\nMean:,2,9050.25,45\n")
+    assert read == EXPECTED
+    assert "line 4: 'Total' closes the file" in total.reason
+    assert "line 5: 'Mean:' closes the file" in mean.reason
+
+
+@pytest.mark.parametrize(
+    "tracks", [["Total"], ["a", "Total", "a"], ["a", "Total", "Total"], ["a", "Sum", "a", "Sum"]]
+)
+def test_a_track_may_be_called_total(tracks):
+    content = HEADER + "".join(f"{track},{time},9000,45\n" for time, track in enumerate(tracks))
+    assert column_of("track", content) == tracks
+
+
+def test_spaces_that_look_alike_do_not_split_a_track():
+    names = ["Sea Star", "Sea\xa0Star", "Sea\u202fStar", "\u200bSea Star"]
+    content = HEADER + "".join(f"{name},0,9000,45\n" for name in names)
+    assert column_of("track", content) == ["Sea Star"] * 4
+
+
 def test_lines_are_counted_as_an_editor_counts_them():
     content = 'Title\n\ntrack,time,x,note\na,0,1,"two\nlines"\n\na,1,2,\n'
     assert [line for line, _ in table(content).numbered()] == [4, 7]

@@ -20,7 +20,10 @@ export function shapeOf(track, frame, trailLength) {
   return shape;
 }
 
-/** Angles are in radians, anticlockwise from east. `heading` is null for a target at rest. */
+/**
+ * Angles are in radians, anticlockwise from east. `heading` is null while the speed is lost in its
+ * own uncertainty, as for a moored ship.
+ */
 function measure({ latest, placement, samples }, frame, trailLength) {
   const trail = samples.slice(-trailLength).map((sample) => projected(sample, frame));
   const extent = new Bounds();
@@ -30,12 +33,13 @@ function measure({ latest, placement, samples }, frame, trailLength) {
   const [eastAxis, northAxis] = frame.axesAt(position);
   const onMap = (east, north) => [0, 1].map((i) => east * eastAxis[i] + north * northAxis[i]);
   const [vx, vy] = onMap(...(placement.velocity(latest) ?? [0, 0]));
+  const doubt = Math.hypot(...["vx", "vy"].map((v) => latest.std[latest.labels.indexOf(v)] ?? 0));
   const [eastRow, northRow] = placement.spread(latest);
   return {
     trail,
     extent,
     point,
-    heading: vx === 0 && vy === 0 ? null : Math.atan2(vy, vx),
+    heading: Math.hypot(vx, vy) > doubt / 2 ? Math.atan2(vy, vx) : null,
     ellipse: ellipseOf(eastRow.map((east, column) => onMap(east, northRow[column]))),
     radars: placement.radars(latest).map(frame.project),
   };

@@ -23,7 +23,8 @@ export function showStatus(tracks) {
     if (!tracks.listed) return;
     const { size } = tracks.byId;
     const total = `${formatCount(size)}${tracks.truncated ? "+" : ""} ${size === 1 ? "track" : "tracks"}`;
-    setText(byId("totals"), rate > 0 ? `${total} · ${formatCount(rate)} estimates/s` : total);
+    setText(byId("count"), total);
+    setText(byId("rate"), rate > 0 ? ` · ${formatCount(rate)} estimates/s` : "");
     byId("welcome").hidden = size > 0;
     if (size === 0) setText(byId("first-track"), firstTrack());
   }

@@ -56,7 +56,11 @@ export class Plan extends EventTarget {
 
   /** Where the pointer is: its position, then its range and bearing from the rings' centre. */
   get readout() {
-    if (!this.#pointer) return "";
+    if (!this.#pointer) {
+      // Nothing else in the picture says where on the Earth it is.
+      const isMap = this.frame !== localFrame;
+      return isMap ? `Rings around ${this.frame.describe(this.#ringCentre)}` : "";
+    }
     const point = this.#view.pointAt(...this.#pointer);
     const offset = point.map((value, axis) => value - this.#ringCentre[axis]);
     const polar = `${formatLength(Math.hypot(...offset))} at ${formatBearing(bearingOf(offset))}`;
