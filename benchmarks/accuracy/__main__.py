@@ -8,9 +8,11 @@ from rich.console import Console
 from rich.progress import track
 
 from benchmarks.accuracy.rivals import RIVALS, Rival
+from benchmarks.accuracy.scenarios import SCENARIOS
 from benchmarks.accuracy.simulation import Array
 from benchmarks.accuracy.trials import RECORDINGS, Trial, recorded, simulated
 
+FIRST_SEED = 1000  # the defaults were chosen on other ones
 PROCESS_NOISES = np.logspace(-4, 5, 19)
 
 
@@ -25,9 +27,10 @@ def main() -> None:
     real = recorded(options.data) if options.data else []
     if options.data and not real:
         parser.error(f"{options.data} does not hold {files}")
-    trials = simulated(options.runs) + real
+    seeds = range(FIRST_SEED, FIRST_SEED + options.runs)
+    trials = [simulated(name, seeds) for name in SCENARIOS] + real
 
-    ours = [trial.default_error() for trial in trials]
+    ours = [trial.our_error() for trial in trials]
     progress = track(RIVALS, "Tuning the rivals", console=Console(stderr=True), transient=True)
     grids = [_error_grid(rival, trials) for rival in progress]
     for title, choose in [
@@ -40,7 +43,7 @@ def main() -> None:
         print(*(f"- {setting}" for setting in settings), sep="\n", end="\n\n")
     print("## Smoothing\n\n| RMS error (m) | filtered | smoothed |\n| --- | --: | --: |")
     for trial, error in zip(trials, ours, strict=True):
-        smoothed = trial.default_error(smoothed=True)
+        smoothed = trial.our_error(smoothed=True)
         print(f"| {trial.name} | {_metres(error)} | {_metres(smoothed)} |")
 
 

@@ -36,7 +36,7 @@ RIVALS = [
         [
             Setting(GATE, gate, misses)
             for gate in (9.2, 13.8, 25, 50, 100)
-            for misses in (3, 5, 8, 12)
+            for misses in (2, 3, 5, 8, 12, 30)
         ],
     ),
     Rival(

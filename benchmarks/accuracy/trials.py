@@ -13,9 +13,9 @@ from benchmarks.accuracy import rivals
 from benchmarks.accuracy.scenarios import SCENARIOS, UNSCORED, Run
 from benchmarks.accuracy.simulation import Array, PositionSensor, RadarSensor
 from filters import ConstantVelocity, Position, Radar, TrackFilter
+from filters.plan import ROW_SENSOR, ROW_TIME, ROW_VALUES
 from filters.smoother import smooth
 
-FIRST_SEED = 1000  # the defaults were chosen on lower ones
 RECORDINGS = {
     "real: ultra-wideband, 0.1 s": ("uwb_outdoor_truth.csv", PositionSensor(0.4)),
     "real: marine radar, 1.7 s": ("radar_marine_autoferry_truth.csv", PositionSensor(6)),
@@ -32,8 +32,14 @@ class Trial:
     def unfiltered_error(self) -> float:
         return self._rms_error(fixes for fixes, _ in self._fixes)
 
-    def default_error(self, *, smoothed: bool = False) -> float:
-        return self._rms_error(self._track_by_default(run, smoothed) for run in self.runs)
+    def our_error(self, process_noise: float | None = None, *, smoothed: bool = False) -> float:
+        sensor = (
+            Position([self.sensor.std] * 2)
+            if isinstance(self.sensor, PositionSensor)
+            else Radar(self.sensor.range_std, self.sensor.bearing_std)
+        )
+        tf = TrackFilter(ConstantVelocity(process_noise), [sensor])
+        return self._rms_error(_our_positions(tf, run, smoothed) for run in self.runs)
 
     def rival_error(self, setting: rivals.Setting, process_noise: float) -> float:
         setting = setting._replace(threshold=float(setting.threshold))  # one compiled signature
@@ -41,20 +47,6 @@ class Trial:
             rivals.track(setting, process_noise, run.time, fixes, noise)
             for run, (fixes, noise) in zip(self.runs, self._fixes, strict=True)
         )
-
-    def _track_by_default(self, run: Run, smoothed: bool) -> Array:
-        sensor = (
-            Position([self.sensor.std] * 2)
-            if isinstance(self.sensor, PositionSensor)
-            else Radar(self.sensor.range_std, self.sensor.bearing_std)
-        )
-        tf = TrackFilter(ConstantVelocity(), [sensor])
-        rows = np.full((len(run.time), tf.row_size), np.nan)
-        rows[:, 0], rows[:, 1], rows[:, 2:4] = run.time, 0, run.measured
-        estimates, _ = tf.advance(tf.blank_memory()[None], np.zeros(len(rows), np.int64), rows)
-        if smoothed:
-            estimates = smooth(tf, rows, estimates)
-        return estimates[:, tf.layout.state][:, :2]
 
     @cached_property
     def _fixes(self) -> list[tuple[Array, Array]]:
@@ -68,12 +60,9 @@ class Trial:
         return float(np.sqrt(2 * np.square(np.concatenate(misses)).mean()))
 
 
-def simulated(runs: int) -> list[Trial]:
-    seeds = range(FIRST_SEED, FIRST_SEED + runs)
-    return [
-        Trial(name, scenario.sensor, [scenario.simulate(seed) for seed in seeds], UNSCORED)
-        for name, scenario in SCENARIOS.items()
-    ]
+def simulated(name: str, seeds: Iterable[int]) -> Trial:
+    scenario = SCENARIOS[name]
+    return Trial(name, scenario.sensor, [scenario.simulate(seed) for seed in seeds], UNSCORED)
 
 
 def recorded(folder: Path) -> list[Trial]:
@@ -82,6 +71,14 @@ def recorded(folder: Path) -> list[Trial]:
         for name, (file, sensor) in RECORDINGS.items()
         if (folder / file).exists()
     ]
+
+
+def _our_positions(tf: TrackFilter, run: Run, smoothed: bool) -> Array:
+    rows = np.full((len(run.time), tf.row_size), np.nan)
+    rows[:, ROW_TIME], rows[:, ROW_SENSOR] = run.time, 0
+    rows[:, ROW_VALUES : ROW_VALUES + 2] = run.measured
+    estimates, _ = tf.advance(tf.blank_memory()[None], np.zeros(len(rows), np.int64), rows)
+    return (smooth(tf, rows, estimates) if smoothed else estimates)[:, tf.layout.state][:, :2]
 
 
 def _read_runs(path: Path) -> list[Run]:

@@ -1,46 +1,126 @@
-"""The accuracy table is only worth reading if the rivals and the scenarios are what they claim."""
+"""The default filter's error on simulated flights: what a change of its constants must keep."""
 
 import numpy as np
 import pytest
 
 from benchmarks.accuracy import rivals
-from benchmarks.accuracy.scenarios import SCENARIOS
-from benchmarks.accuracy.simulation import Target
+from benchmarks.accuracy.scenarios import CRUISER, SCENARIOS
+from benchmarks.accuracy.trials import simulated
+from filters import ConstantVelocity, Position, track
 from tests.filters import oracle
 
-H, R = np.eye(2, 4), np.array([[30.0, 10.0], [10.0, 20.0]])
-WEIGHTS = {
-    rivals.KALMAN: lambda d2, e2: 1,
-    rivals.GATE: lambda d2, e2: float(d2 <= 9),
-    rivals.HUBER: lambda d2, e2: min(1, 9 / np.sqrt(d2)),
-    rivals.WEIGHTED_LIKELIHOOD: lambda d2, e2: 1 / (1 + e2 / 81),
-    rivals.FIXED_KERNEL: lambda d2, e2: np.exp(-e2 / 162),
+SEEDS = range(20)
+GIVEN = CRUISER.process_noise
+SETTLED = slice(12, None)
+
+# RMS position errors in metres, about a fifth above what they are.
+AUTOMATIC_CEILINGS = {
+    "Gaussian noise": 5,
+    "spikes": 5.9,
+    "near spikes": 7.5,
+    "heavy tails": 7.2,
+    "bursts": 8.3,
+    "ghosts": 5.9,
+    "understated noise": 11,
+    "false start": 5,
+    "gaps, spikes": 9.7,
+    "turns": 6.2,
+    "turns, spikes": 13,
+    "walker, 0.1 s radar, spikes": 0.3,
+    "drone over a 0.5 s radar, spikes": 3.6,
+    "ship, 2.5 s radar, bursts": 20,
+    "airliner, 4.8 s radar": 83,
+    "airliner, 12 s radar, spikes": 850,
+    "jet, 1 s radar, spikes": 66,
+    "jet, 4 s radar": 150,
+    "jet, 4 s radar, spikes": 500,
+}
+GIVEN_CEILINGS = {
+    "Gaussian noise": 5,
+    "spikes": 5.7,
+    "near spikes": 7.4,
+    "heavy tails": 6.9,
+    "bursts": 5.7,
+    "ghosts": 5.3,
+    "understated noise": 11,
+    "false start": 5,
+    "gaps, spikes": 15,
+    "turns": 24,
+    "turns, spikes": 56,
 }
 
 
-@pytest.mark.parametrize("rule", WEIGHTS)
-def test_each_rival_is_the_filter_that_it_is_named_after(rule):
-    time, _, fixes = SCENARIOS["spikes"].simulate(0)
-    found = rivals.track(rivals.Setting(rule, 9.0), 0.2, time, fixes, np.tile(R, (len(time), 1, 1)))
-    x, P = np.r_[fixes[0], 0, 0], np.eye(4) * rivals.FIRST_SPEED_STD**2
-    P[:2, :2] = R
-    for k, y in enumerate(fixes[1:], start=1):
-        x, P = oracle.predict(x, P, *oracle.constant_velocity(1, 0.2))
-        misfits = oracle.nis(x, P, y, H, R), oracle.nis(x, 0 * P, y, H, R)
-        weight = 1 if k < rivals.BELIEVED else WEIGHTS[rule](*misfits)
-        if rule == rivals.FIXED_KERNEL:
-            x, P = oracle.update(x, P, y, H, R, weight)
-        elif weight > 0:
-            x, P = oracle.update(x, P, y, H, R / weight)
-        np.testing.assert_allclose(found[k], x[:2], atol=1e-6)
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_an_automatic_track_keeps_its_accuracy(name):
+    assert simulated(name, SEEDS).our_error() < AUTOMATIC_CEILINGS[name]
 
 
-def test_a_target_has_the_process_noise_that_it_states():
-    path = Target(speed=60, process_noise=0.2).path(np.arange(20_000.0), np.random.default_rng(0))
-    assert np.diff(path, 2, axis=0).var() == pytest.approx(2 / 3 * 0.2, rel=0.03)
+@pytest.mark.parametrize("name", GIVEN_CEILINGS)
+def test_a_track_with_a_given_process_noise_keeps_its_accuracy(name):
+    assert simulated(name, SEEDS).our_error(GIVEN) < GIVEN_CEILINGS[name]
 
 
-def test_a_target_turns_as_hard_as_it_states():
-    target = Target(speed=280, process_noise=0, turn_acceleration=50)
-    path = target.path(np.arange(500.0), np.random.default_rng(0))
-    assert np.hypot(*np.diff(path, 2, axis=0).T).max() == pytest.approx(50, rel=0.01)
+@pytest.mark.parametrize(("process_noise", "allowed"), [(GIVEN, 1.02), (None, 1.06)])
+def test_little_is_lost_where_the_kalman_filter_is_optimal(process_noise, allowed):
+    trial = simulated("Gaussian noise", SEEDS)
+    optimal = trial.rival_error(rivals.Setting(rivals.KALMAN), GIVEN)
+    assert optimal < trial.our_error(process_noise) < allowed * optimal
+
+
+@pytest.mark.parametrize("process_noise", [GIVEN, None])
+@pytest.mark.parametrize("name", ["Gaussian noise", "spikes"])
+def test_smoothing_takes_a_third_off_the_error(name, process_noise):
+    trial = simulated(name, SEEDS)
+    assert trial.our_error(process_noise, smoothed=True) < 2 / 3 * trial.our_error(process_noise)
+
+
+@pytest.mark.parametrize("name", ["turns, spikes", "jet, 4 s radar", "false start"])
+def test_smoothing_helps_in_turns_and_across_recoveries(name):
+    trial = simulated(name, SEEDS)
+    assert trial.our_error(smoothed=True) < 0.8 * trial.our_error()
+
+
+@pytest.mark.parametrize("scale", [0.01, 100])
+@pytest.mark.parametrize("name", ["turns, spikes", "gaps, spikes", "false start"])
+def test_the_unit_of_length_does_not_matter(name, scale):
+    time, _, fixes = SCENARIOS[name].simulate(0)
+    usual, scaled = (
+        track(time, unit * fixes, Position([5 * unit] * 2), ConstantVelocity(GIVEN * unit**2))
+        for unit in (1, scale)
+    )
+    np.testing.assert_allclose(scaled.state / scale, usual.state, atol=1e-6)
+
+
+def gaussian_flight(seed):
+    """Times, true states and fixes, in three dimensions, of exactly the filter's model."""
+    rng, (F, Q) = np.random.default_rng(seed), oracle.constant_velocity(1, GIVEN, axes=3)
+    states = [np.array([0, 0, 0, 60.0, 0, 0])]
+    for push in rng.multivariate_normal(np.zeros(6), Q, 399):
+        states.append(F @ states[-1] + push)
+    return np.arange(400), np.array(states), rng.normal(np.array(states)[:, :3], 5)
+
+
+@pytest.mark.parametrize("process_noise", [GIVEN, None])
+def test_spikes_in_one_component_cost_the_others_nothing(process_noise):
+    def error(spike_share):
+        misses, sensor, model = [], Position([5] * 3), ConstantVelocity(process_noise)
+        for time, truth, fixes in map(gaussian_flight, SEEDS):
+            rng = np.random.default_rng(len(misses))
+            false = (rng.random(len(time)) < spike_share) & (time >= SETTLED.start)
+            fixes[false, 0] += rng.choice([-1, 1], false.sum()) * rng.uniform(100, 999, false.sum())
+            state = track(time, fixes, sensor, model, per_component=True).state
+            misses.append((state - truth)[SETTLED, 1:3])
+        return np.sqrt(np.square(misses).mean())
+
+    assert error(0.2) < 1.03 * error(0)
+
+
+@pytest.mark.parametrize(("process_noise", "least"), [(GIVEN, 0.85), (None, 0.65)])
+def test_the_reported_uncertainty_is_honest(process_noise, least):
+    """An automatic track allows for a turn that never comes, and so errs on the safe side."""
+    normalised = []
+    for time, truth, fixes in map(gaussian_flight, SEEDS):
+        estimates = track(time, fixes, Position([5] * 3), ConstantVelocity(process_noise))
+        misses = (estimates.state - truth)[SETTLED, :, None]
+        normalised.append(misses.mT @ np.linalg.solve(estimates.covariance[SETTLED], misses))
+    assert least < np.mean(normalised) / 6 < 1.15

@@ -1,10 +1,9 @@
-"""The smoother against dense oracles, and against the truth."""
+"""The smoother against dense oracles."""
 
 import numpy as np
 import pytest
 from pyproj import Proj
 
-from benchmarks.accuracy.scenarios import SCENARIOS
 from filters import (
     ConstantAcceleration,
     ConstantVelocity,
@@ -116,30 +115,6 @@ def test_it_gains_where_a_dense_smoother_would_break_down():
         for estimates in (filtered, smooth(tf, rows, filtered))
     )
     assert after < before / 3
-
-
-@pytest.mark.parametrize(
-    ("name", "process_noise", "share"),
-    [
-        ("Gaussian noise", 0.2, 2 / 3),
-        ("Gaussian noise", None, 2 / 3),
-        ("spikes", 0.2, 2 / 3),
-        ("spikes", None, 2 / 3),
-        ("turns", 0.2, 1),
-        ("turns", None, 2 / 3),
-    ],
-)
-def test_it_beats_the_filter(name, process_noise, share):
-    scenario = SCENARIOS[name]
-    tf = TrackFilter(ConstantVelocity(process_noise), [Position([scenario.sensor.std] * 2)])
-
-    def positions(run, smoothed):
-        rows = rows_for(tf, run.time, run.measured)
-        estimates = advance(tf, rows)
-        return (smooth(tf, rows, estimates) if smoothed else estimates)[:, tf.layout.state][:, :2]
-
-    filtered = scenario.rms_error(lambda run: positions(run, False))
-    assert scenario.rms_error(lambda run: positions(run, True)) < share * filtered
 
 
 @pytest.mark.parametrize("process_noise", [0.5, None])

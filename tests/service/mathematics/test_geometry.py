@@ -24,10 +24,12 @@ def positions_of(estimates):
     return np.array([estimate["state"][:2] for estimate in estimates])
 
 
-@pytest.mark.parametrize("turns", [0, -1, 1], ids=["359 to 1", "-1 to -359", "719 to 361"])
-def test_a_bearing_across_north_is_a_small_step(new_track, model, turns):
+@pytest.mark.parametrize(("before", "after"), [(359, 1), (-1, 1), (359, 361), (-1, 361)])
+def test_a_bearing_across_north_is_a_small_step(new_track, model, before, after):
     truth = np.c_[np.arange(-10.5, 10) * 70, np.full(21, 2000)]  # 2° a scan, from 359° to 1°
-    rows = [row | {"bearing": row["bearing"] + 360 * turns} for row in plots(truth)]
+    rows = plots(truth)
+    for row in rows:
+        row["bearing"] += before - 359 if row["bearing"] > 180 else after - 1
     estimates = new_track(model=model, sensor=RADAR).send(rows)
     assert {estimate["status"] for estimate in estimates[1:]} == {"updated"}
     np.testing.assert_allclose(positions_of(estimates), truth, atol=2)

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from tests.support.api import refusal
+
 F = np.array([[1.0, 1.0], [0.0, 1.0]])
 Q = np.array([[0.25, 0.5], [0.5, 1.0]])  # of rank 1
 P0 = np.array([[4.0, 1.5], [1.5, 1.0]])
@@ -53,9 +55,13 @@ def test_singular_and_correlated_matrices_give_the_whole_dense_covariance(new_tr
     ids=["negative", "huge", "asymmetric", "indefinite"],
 )
 def test_what_is_not_a_covariance_is_refused_by_name(new_track, name, field, matrix):
-    refusal = new_track(**linear(**{name: matrix})).created
-    assert refusal.status_code == 422
-    assert f".{field}" in refusal.json()["detail"]
+    assert f".{field}" in refusal(new_track(**linear(**{name: matrix})).created)
+
+
+@pytest.mark.parametrize("std", [b"-1", b"1.3e154", b"1.8e308"])
+def test_a_noise_whose_variance_is_no_number_is_refused_by_name(server, std):
+    config = b'{"sensor":{"type":"position","std":[10,%s]}}' % std
+    assert "sensor.std" in refusal(server.http.post("/v1/tracks", content=config))
 
 
 @pytest.mark.parametrize("process_noise", [None, 0.5])
