@@ -13,7 +13,7 @@ from benchmarks.accuracy.simulation import Array
 from benchmarks.accuracy.trials import RECORDINGS, Trial, recorded, simulated
 
 FIRST_SEED = 1000  # the defaults were chosen on other ones
-PROCESS_NOISES = np.logspace(-4, 5, 19)
+PROCESS_NOISES = [step * 10.0**power for power in range(-4, 6) for step in (1, 3)]
 
 
 def main() -> None:
@@ -58,7 +58,7 @@ def _error_grid(rival: Rival, trials: list[Trial]) -> Array:
 
 def _one_setting(rival: Rival, grid: Array) -> tuple[Array, str]:
     best, q = np.unravel_index(_geometric_mean(grid).argmin(), grid.shape[:2])
-    return grid[best, q], f"{_describe(rival, int(best))}, process noise {PROCESS_NOISES[q]:.3g}"
+    return grid[best, q], f"{_describe(rival, int(best))}, process noise {PROCESS_NOISES[q]:,g}"
 
 
 def _process_noise_for_each_row(rival: Rival, grid: Array) -> tuple[Array, str]:

@@ -50,7 +50,7 @@ class Trial:
 
     @cached_property
     def _fixes(self) -> list[tuple[Array, Array]]:
-        return [_as_fixes(self.sensor, run.measured) for run in self.runs]
+        return [as_fixes(self.sensor, run.measured) for run in self.runs]
 
     def _rms_error(self, tracks: Iterable[Array]) -> float:
         misses = [
@@ -91,7 +91,7 @@ def _read_runs(path: Path) -> list[Run]:
     return [Run(rows[:, 0].copy(), rows[:, 1:3].copy(), rows[:, 3:].copy()) for rows in tables]
 
 
-def _as_fixes(sensor: PositionSensor | RadarSensor, measured: Array) -> tuple[Array, Array]:
+def as_fixes(sensor: PositionSensor | RadarSensor, measured: Array) -> tuple[Array, Array]:
     """x and y with their covariances: the converted measurements of the radar textbooks."""
     if isinstance(sensor, PositionSensor):
         return measured, np.tile(sensor.std**2 * np.eye(2), (len(measured), 1, 1))

@@ -5,7 +5,8 @@ import pytest
 
 from benchmarks.accuracy import rivals
 from benchmarks.accuracy.scenarios import SCENARIOS
-from benchmarks.accuracy.simulation import Target
+from benchmarks.accuracy.simulation import RadarSensor, Target
+from benchmarks.accuracy.trials import RECORDINGS, as_fixes, recorded
 from tests.filters import oracle
 
 H, R = np.eye(2, 4), np.array([[30.0, 10.0], [10.0, 20.0]])
@@ -33,6 +34,22 @@ def test_each_rival_is_the_filter_that_it_is_named_after(rule):
         elif weight > 0:
             x, P = oracle.update(x, P, y, H, R / weight)
         np.testing.assert_allclose(found[k], x[:2], atol=1e-6)
+
+
+def test_rivals_are_told_the_true_covariance_of_a_radar_plot():
+    radar, truth = RadarSensor(range_std=40, bearing_std=0.3), np.tile([9e3, -15e3], (20_000, 1))
+    plots = radar.measure(truth, np.random.default_rng(0).standard_normal(truth.shape))
+    fixes, covariances = as_fixes(radar, plots)
+    np.testing.assert_allclose(fixes.mean(axis=0), truth[0], atol=3)
+    np.testing.assert_allclose(covariances.mean(axis=0), np.cov(fixes.T), rtol=0.05)
+
+
+def test_a_recording_is_scored_from_each_tracks_second_row(tmp_path):
+    file, _ = next(iter(RECORDINGS.values()))
+    rows = ["a,1,3,4,0,0", "b,0,70,0,0,0", "a,0,90,0,0,0", "b,1,1,6,1,1"]
+    (tmp_path / file).write_text("\n".join(["track,time,x,y,true_x,true_y", *rows]))
+    (trial,) = recorded(tmp_path)
+    assert trial.unfiltered_error() == pytest.approx(5)
 
 
 def test_a_target_has_the_process_noise_that_it_states():

@@ -76,6 +76,8 @@ def test_a_late_measurement_is_smoothed_where_it_belongs(new_track, flight):
         shuffled.send_positions(times[[k]], fixes[[k]])
     found = sorted(smoothed(shuffled), key=lambda estimate: estimate["time"])
     np.testing.assert_array_equal(column(found, "state"), column(smoothed(in_order), "state"))
+    # A page that begins with it lacks the estimates that follow it in time.
+    assert smoothed(shuffled, after=30) == smoothed(shuffled)[30:]
 
 
 def test_an_earth_track_keeps_its_origin_when_its_first_fix_has_left_the_history(new_track):
