@@ -133,7 +133,6 @@ RIVALS: dict[str, Contender] = {
     # Not whole steps: these skip the covariance, which works only while all tracks keep the same
     # matrices, and no measurement is missing or weighted.
     "(statsmodels, covariance frozen once steady)": partial(with_statsmodels, shortcut=True),
-    "(simdkalman, one covariance for all tracks)": partial(with_simdkalman, shortcut=True),
 }
 
 

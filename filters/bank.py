@@ -9,16 +9,17 @@ from filters.jit import Array, compiled, scratch, sized, view
 from filters.judging import weigh_rungs
 from filters.ladder import RUNG_RATIO, top_noise
 from filters.linalg import copy, fill, place, triangularise
-from filters.memory import RUNGS, as_track, belief_of, chances, habits_of, rung
+from filters.memory import RUNGS, as_track, belief_of, chances, habits_of, outlier_rates, rung
 from filters.misfit import chi_square
 from filters.plan import Plan
 from filters.weighting import least_present, weight_for_share
 
 # The chance, at each measurement, that the target changes to a rung, and away from it.
-ARRIVING = (0.018, 0.015, 0.015, 0.0015)
-LEAVING = (0.01, 0.014, 0.25, 0.1)
-AGILE_ARRIVING = 0.1  # added for the top rung, times the share of time spent there
+ARRIVING = (0.022, 0.012, 0.005, 0.0006)
+LEAVING = (0.01, 0.014, 0.25, 0.08)
+AGILE_ARRIVING = 0.16  # added for the top rung, times the share of time spent there
 HABIT_RATE = 0.02  # habits are averages over about 50 measurements
+PRIOR_AGE = 10.0  # measurements that the first guess at the outlier rate counts for
 
 # Between these probabilities of an inlier, the estimate also allows for the other verdict.
 SURELY_FALSE = 0.003
@@ -30,6 +31,7 @@ NOISY_SHARE = 0.56
 NOISY_DEVIATIONS = -0.2
 NOISE_RATE = 0.07  # of its logarithm, a second
 EARLY_NOISE_RATE = 4.5  # over the track's age, while that is faster
+NOT_NOISE = 100.0  # a d² from which on a measurement says nothing about the noise
 NOISE_FLOOR = 0.6  # scales under 1 are not applied; the slack keeps chance from inflating R
 
 
@@ -80,7 +82,7 @@ def update_bank(
         share, vague = view(shares, index * m, (m,)), view(vagueness, index * m, (m,))
         sound &= _update_rung(plan, measurement, share, vague, rung(plan, memory, index))
     _blend(n, m, rung(plan, memory, 0), chance, belief_of(plan, memory))
-    _learn(plan, memory, count, nis, least_present(plan, measurement, weights))
+    _learn(plan, memory, count, nis, measurement, weights)
     _interact(plan, memory)
     return sound
 
@@ -133,12 +135,17 @@ def _blend(n: int, m: int, calmest: Array, chance: Array, belief: Array) -> None
 
 
 @compiled
-def _learn(plan: Plan, memory: Array, count: int, nis: float, weight: float) -> None:
+def _learn(
+    plan: Plan, memory: Array, count: int, nis: float, measurement: Array, weights: Array
+) -> None:
     track, habits = as_track(memory), habits_of(plan, memory)
-    habits.outlier_rate += HABIT_RATE * (1 - weight - habits.outlier_rate)
+    rates, pace = outlier_rates(plan, memory), max(HABIT_RATE, 1 / (track.age + PRIOR_AGE))
+    for i in range(plan.m):
+        if presence(plan.n, plan.m, measurement)[i] or not plan.per_component:
+            rates[i] += pace * (1 - weights[i] - rates[i])
     if track.age > 4:
         habits.agility += HABIT_RATE * (chances(plan, memory)[RUNGS - 1] - habits.agility)
-    if track.age > 2:
+    if track.age > 2 and nis < NOT_NOISE * max(1.0, track.noise_scale):
         rate = max(NOISE_RATE, EARLY_NOISE_RATE / (track.age + 3)) * min(1.0, track.interval)
         surplus = (nis > chi_square(count, NOISY_DEVIATIONS)) - NOISY_SHARE
         track.noise_scale = max(NOISE_FLOOR, track.noise_scale * math.exp(rate * surplus))

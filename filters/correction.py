@@ -1,18 +1,18 @@
 """The second half of a step: weigh the measurement, correct the track, and hear the rival."""
 
 from filters.algorithms import update
-from filters.bank import restart, update_bank
+from filters.bank import SURELY_TRUE, restart, update_bank
 from filters.equations import measurement_size, presence
 from filters.gaussian import belief_size
 from filters.jit import Array, compiled, scratch, view
 from filters.ladder import learn_speed
 from filters.layout import NIS, OUTLIER_WEIGHT, WEIGHT, Status
-from filters.linalg import copy, fill
-from filters.memory import Track, as_track, belief_of, rival
+from filters.linalg import all_below, copy, fill
+from filters.memory import Track, as_track, belief_of, outlier_rates, rival
 from filters.misfit import chi_square, misfit
 from filters.observation import observe
 from filters.plan import KernelKind, Plan, as_plan
-from filters.recovery import challenge, dismiss_rival, doubt, is_forgotten
+from filters.recovery import challenge, dismiss_rival, doubt, is_forgotten, note_detour
 from filters.weighting import (
     COMPONENT_PLATEAU,
     PLATEAU,
@@ -26,9 +26,10 @@ ACCEPTED_WEIGHT = 0.5  # a measurement with less goes to the rival
 GAP = 4.0  # a silence of this many intervals leaves the track unsure of its next measurement
 AGE_AFTER_GAP = 4.0
 AGE_AFTER_RECOVERY = 3.0
-# A bank takes a measurement whole when it is this likely to be true,
+# A bank takes a measurement whole when it is surely true, or just this likely
 TRUSTED_SECOND = 0.01  # if it is the second, with nothing to contradict it,
-TRUSTED_AFTER_GAP = 0.95  # or the first after a gap.
+TRUSTED_CLEAN = 0.3  # or if the sensor's outlier rate
+CLEAN = 0.03  # is below this.
 INTERVAL_RATE = 0.2
 
 
@@ -50,7 +51,8 @@ def correct(
     copy(belief, predicted)
     nis, _volume = misfit(n, m, measurement, belief, each, vagueness)
     if plan.rungs:
-        sound = update_bank(plan, memory, measurement, count, _trusted_above(track), weights)
+        trusted_above = _trusted_above(plan, memory)
+        sound = update_bank(plan, memory, measurement, count, trusted_above, weights)
     else:
         if plan.kernel == KernelKind.ADAPTIVE:
             resize_kernel(plan, memory, count, nis)
@@ -63,6 +65,8 @@ def correct(
     weight = least_present(plan, measurement, weights)
     status = Status.OUTLIER if weight < OUTLIER_WEIGHT else Status.UPDATED
     if plan.kernel == KernelKind.ADAPTIVE:
+        if plan.axes:
+            note_detour(plan, memory, predicted, weight)
         if weight >= ACCEPTED_WEIGHT:
             _accept(plan, memory, count, nis, predicted)
         elif challenge(constants, memory, row, overrides, predicted):
@@ -104,10 +108,11 @@ def _adaptive_weights(
 
 
 @compiled
-def _trusted_above(track: Track) -> float:
+def _trusted_above(plan: Plan, memory: Array) -> float:
+    track = as_track(memory)
     if track.age == 1 or is_forgotten(track):
         return TRUSTED_SECOND
-    return TRUSTED_AFTER_GAP if _after_gap(track) else 1.0
+    return TRUSTED_CLEAN if all_below(CLEAN, outlier_rates(plan, memory)) else SURELY_TRUE
 
 
 @compiled

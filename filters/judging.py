@@ -7,12 +7,13 @@ import math
 
 from filters.equations import presence
 from filters.jit import Array, compiled, inlined, scratch, view
-from filters.memory import RUNGS, belief_of, chances, habits_of, rung
+from filters.memory import RUNGS, Track, as_track, belief_of, chances, outlier_rates, rung
 from filters.misfit import misfit, noise_misfit
 from filters.plan import Plan
 
 OUTLIER_SPREAD = 0.3  # the share of outliers within one factor of e in distance
-LEAST_OUTLIER_RATE = 0.025
+LEAST_OUTLIER_RATE = 0.018
+IN_BURST = 2.5  # times likelier is another outlier, while the rejected ones disagree
 NEAREST_OUTLIER = 15.0  # the d² from which on the outliers' density falls
 VAGUE_SHARE = 0.2  # of the calmest prediction's volume, that outliers are spread over at least
 TINY = 1e-290  # keeps a sum of densities above zero
@@ -27,9 +28,11 @@ def weigh_rungs(
     shares[rung, i] becomes the probability that component i is no outlier, if that rung is right.
     """
     n, m = plan.n, plan.m
-    each, strays, outliers = scratch((m,)), scratch((m,)), scratch((m,))
+    each, strays, odds, outliers = scratch((m,)), scratch((m,)), scratch((m,)), scratch((m,))
     chance, present = chances(plan, memory), presence(n, m, measurement)
-    odds = OUTLIER_SPREAD * (LEAST_OUTLIER_RATE + habits_of(plan, memory).outlier_rate)
+    spread = OUTLIER_SPREAD * (IN_BURST if _is_in_burst(as_track(memory)) else 1.0)
+    for i in range(m):
+        odds[i] = spread * (LEAST_OUTLIER_RATE + outlier_rates(plan, memory)[i])
     stray = noise_misfit(n, m, measurement, belief_of(plan, memory), strays)
     expected = total = outlier = 0.0
     for index in range(RUNGS):
@@ -40,12 +43,12 @@ def weigh_rungs(
             likelihood = 1.0
             for i in range(m):
                 if index == 0:
-                    outliers[i] = odds * _outlier_density(1, strays[i], math.sqrt(vague[i]))
+                    outliers[i] = odds[i] * _outlier_density(1, strays[i], math.sqrt(vague[i]))
                 share[i], density = _judge(each[i], math.sqrt(vague[i]), outliers[i])
                 likelihood *= density if present[i] else 1.0
         else:
             if index == 0:
-                outlier = odds * _outlier_density(count, stray, volume)
+                outlier = odds[0] * _outlier_density(count, stray, volume)
             whole, likelihood = _judge(nis, volume, outlier)
             for i in range(m):
                 share[i] = whole
@@ -54,6 +57,11 @@ def weigh_rungs(
     for index in range(RUNGS):
         chance[index] /= total
     return expected
+
+
+@inlined
+def _is_in_burst(track: Track) -> bool:
+    return track.support_for > 0 and (track.support == 2 or track.forgiven > 0)
 
 
 @inlined

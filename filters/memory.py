@@ -2,8 +2,8 @@
 
 Track, the track's belief
 with a bank:               each rung's belief, calmest first
-with the adaptive kernel:  the rival's belief
-with a bank:               Habits, each rung's chance
+with the adaptive kernel:  the rival's belief, the detour
+with a bank:               Habits, each rung's chance, each component's outlier rate
 or one adaptive filter:    seconds since the window's last sample, the window
 on the Earth:              Frame
 """
@@ -34,7 +34,6 @@ class Habits:
 
     speed: float
     agility: float  # the share of recent time spent on the top rung
-    outlier_rate: float
 
 
 class Frame:
@@ -54,11 +53,11 @@ as_habits = overlay(Habits)
 as_frame = overlay(Frame)
 
 
-def memory_offsets(n: int, rungs: int, *, adaptive: bool) -> dict[str, int]:
+def memory_offsets(n: int, m: int, rungs: int, *, adaptive: bool) -> dict[str, int]:
     """The fields of a Plan that say where each part lies."""
     rival_at = TRACK_SIZE + (1 + rungs) * belief_size(n)
-    learning_at = rival_at + (belief_size(n) if adaptive else 0)
-    learnt = HABITS_SIZE + rungs if rungs else 1 + WINDOW if adaptive else 0
+    learning_at = rival_at + (belief_size(n) + n if adaptive else 0)
+    learnt = HABITS_SIZE + rungs + m if rungs else 1 + WINDOW if adaptive else 0
     return {"rival_at": rival_at, "learning_at": learning_at, "frame_at": learning_at + learnt}
 
 
@@ -80,6 +79,12 @@ def rival(plan: Plan, memory: Array) -> Array:
 
 
 @inlined
+def detour(plan: Plan, memory: Array) -> Array:
+    """How far the recent corrections have taken the state from the course that it was on."""
+    return view(memory, plan.rival_at + belief_size(plan.n), (plan.n,))
+
+
+@inlined
 def habits_of(plan: Plan, memory: Array) -> Habits:
     return as_habits(view(memory, plan.learning_at, (HABITS_SIZE,)))
 
@@ -88,6 +93,12 @@ def habits_of(plan: Plan, memory: Array) -> Habits:
 def chances(plan: Plan, memory: Array) -> Array:
     """For each rung, the probability that its process noise is the right one."""
     return view(memory, plan.learning_at + HABITS_SIZE, (RUNGS,))
+
+
+@inlined
+def outlier_rates(plan: Plan, memory: Array) -> Array:
+    """For each component, the share of recent measurements in which it was false."""
+    return view(memory, plan.learning_at + HABITS_SIZE + RUNGS, (plan.m,))
 
 
 @inlined

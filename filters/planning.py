@@ -68,7 +68,7 @@ def pack(
     blocks = [_sensor_block(sensor, n, m) for sensor in sensors]
     sites = [each.station for each in sensors if each.on_earth and each.kind == SensorKind.RADAR]
     rungs = RUNGS if dynamics.process_noise is None else 0
-    offsets = memory_offsets(n, rungs, adaptive=isinstance(kernel, Adaptive))
+    offsets = memory_offsets(n, m, rungs, adaptive=isinstance(kernel, Adaptive))
     initial_time = math.nan
     if initial is not None and initial.time is not None:
         initial_time = checks.number("initial.time", initial.time)

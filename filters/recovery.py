@@ -8,11 +8,11 @@ import math
 
 from filters.algorithm_1b import measurement_update, time_update
 from filters.equations import innovate, measurement_parts, measurement_size
-from filters.gaussian import belief_size, widen
+from filters.gaussian import read_factor, widen, write_factor
 from filters.jit import Array, compiled, scratch
 from filters.ladder import top_noise
-from filters.linalg import all_below, copy, fill, row_product
-from filters.memory import Track, as_track, rival
+from filters.linalg import all_below, clear, copy, fill, place, row_product, triangularise
+from filters.memory import Track, as_track, belief_of, detour, rival
 from filters.misfit import chi_square, misfit, noise_misfit
 from filters.observation import observe
 from filters.plan import Plan, as_plan
@@ -32,6 +32,8 @@ SETTLED_AGE = 10.0
 BACKTRACK = 2.5  # steps' lengths that a false first or second measurement can explain
 ALONE = 5.0  # an error in height this many times any other is the height's alone
 HEIGHT_PATIENCE = 3.0  # times the usual patience
+OLD_COURSE = 0.2  # a measurement is on it if its squared error there is this share of the track's
+DETOUR_MEMORY = 0.5  # times the patience
 FORGOTTEN = 1e4  # a silence of this many intervals leaves nothing to judge a measurement by
 
 
@@ -63,6 +65,18 @@ def doubt(plan: Plan, memory: Array, predicted: Array, nis: float) -> None:
 
 
 @compiled
+def note_detour(plan: Plan, memory: Array, predicted: Array, weight: float) -> None:
+    """Add this step's correction to the detour. It fades while measurements confirm the track."""
+    track, state, offset = as_track(memory), belief_of(plan, memory), detour(plan, memory)
+    kept = 0.0
+    if track.age >= SETTLED_AGE and plan.patience > 0:
+        kept = plan.patience / (plan.patience + weight * track.silence / DETOUR_MEMORY)
+    for i in range(plan.n):
+        rate = offset[i + plan.axes] if i + plan.axes < plan.n else 0.0
+        offset[i] = kept * (offset[i] + rate * track.silence + state[i] - predicted[i])
+
+
+@compiled
 def challenge(
     constants: Array, memory: Array, row: Array, overrides: Array, predicted: Array
 ) -> bool:
@@ -86,11 +100,9 @@ def challenge(
         wins = agrees and 1.0 + nis < track.doubt
         _contend(plan, track, measurement, agrees, predicted, belief)
         track.rival_width = max(track.rival_width, count)
-        wins |= _has_won(plan, track, measurement, predicted)
+        wins |= _has_won(plan, memory, measurement, predicted)
     if wins and plan.axes == 3 and count < 3:
-        # Nothing here vouches for the rival's height.
-        for i in range(2, n, 3):
-            belief[i] = predicted[i]
+        _keep_height(n, predicted, belief)
     if track.support == 0 or not all_below(LARGEST, belief):
         fill(0.0, belief)
         dismiss_rival(plan, memory)
@@ -128,10 +140,12 @@ def _contend(
 
 
 @compiled
-def _has_won(plan: Plan, track: Track, measurement: Array, predicted: Array) -> bool:
-    error = scratch((plan.axes,))
+def _has_won(plan: Plan, memory: Array, measurement: Array, predicted: Array) -> bool:
+    track, error = as_track(memory), scratch((plan.axes,))
+    _position_error(plan, measurement, predicted, error)
+    if track.support >= SUPPORT and _is_on_old_course(error, detour(plan, memory)):
+        return True
     if plan.per_component and plan.axes == 3:
-        _position_error(plan, measurement, predicted, error)
         climbed = predicted[plan.axes + 2] * (track.support_for + track.interval)
         if abs(error[2]) > ALONE * max(math.hypot(error[0], error[1]), abs(climbed)):
             # A height that jumps while the rest agrees is more likely the altimeter's fault.
@@ -140,6 +154,16 @@ def _has_won(plan: Plan, track: Track, measurement: Array, predicted: Array) -> 
     if track.age < SETTLED_AGE:
         return track.support >= UNSETTLED_SUPPORT
     return track.support >= SUPPORT and track.support_for >= plan.patience
+
+
+@compiled
+def _is_on_old_course(error: Array, offset: Array) -> bool:
+    """Errors that grow by degrees lead a track away. When they end, the target is where it was."""
+    from_track = from_course = 0.0
+    for axis in range(len(error)):
+        from_track += error[axis] ** 2
+        from_course += (error[axis] + offset[axis]) ** 2
+    return from_course < OLD_COURSE * from_track
 
 
 @compiled
@@ -161,6 +185,22 @@ def _is_unfounded(plan: Plan, track: Track, measurement: Array, predicted: Array
 
 
 @compiled
+def _keep_height(n: int, predicted: Array, belief: Array) -> None:
+    """Nothing vouches for the rival's height, so it takes the track's, and its uncertainty."""
+    S, pre_array = scratch((n, n)), scratch((n, 2 * n))
+    clear(pre_array)
+    read_factor(belief, S)
+    place(S, 1.0, 0, 0, pre_array)
+    read_factor(predicted, S)
+    for i in range(2, n, 3):
+        belief[i] = predicted[i]
+        for j in range(n):
+            pre_array[i, j], pre_array[i, n + j] = 0.0, S[i, j]
+    triangularise(pre_array, S)
+    write_factor(S, belief)
+
+
+@compiled
 def _believe(plan: Plan, measurement: Array, belief: Array) -> None:
     weights = scratch((plan.m,))
     fill(1.0, weights)
@@ -171,14 +211,9 @@ def _believe(plan: Plan, measurement: Array, belief: Array) -> None:
 def _give_way(plan: Plan, seconds: float, measurement: Array, belief: Array) -> None:
     """Widen the belief until it can explain the measurement."""
     n, axes = plan.n, plan.axes
-    direction, error = scratch((belief_size(n),)), scratch((axes,))
+    direction, error = scratch((n,)), scratch((axes,))
     if not axes:
-        # Nothing is known of a linear model's states, so follow Kalman's correction.
-        copy(belief, direction)
-        _believe(plan, measurement, direction)
-        for i in range(n):
-            direction[i] = GIVE * (direction[i] - belief[i])
-        widen(n, belief, direction)
+        _give_way_blindly(plan, measurement, belief)
         return
     # As if the velocity had changed just after the last measurement.
     _position_error(plan, measurement, belief, error)
@@ -188,6 +223,25 @@ def _give_way(plan: Plan, seconds: float, measurement: Array, belief: Array) -> 
         direction[axis] = GIVE * (level if axis < 2 else error[axis])
         direction[axes + axis] = direction[axis] / seconds if seconds > 0 else 0.0
         widen(n, belief, direction)
+
+
+@compiled
+def _give_way_blindly(plan: Plan, measurement: Array, belief: Array) -> None:
+    """Nothing is known of a linear model's states, so widen along Kalman's corrections.
+
+    Each component has its own: one direction for all would let the next error in one of them
+    drag the states of the others along.
+    """
+    before, direction, weights = scratch(belief.shape), scratch(belief.shape), scratch((plan.m,))
+    copy(belief, before)
+    for component in range(plan.m):
+        fill(0.0, weights)
+        weights[component] = 1.0
+        copy(before, direction)
+        measurement_update(plan.n, plan.m, measurement, weights, direction)
+        for i in range(plan.n):
+            direction[i] = GIVE * (direction[i] - before[i])
+        widen(plan.n, belief, direction)
 
 
 @compiled

@@ -12,7 +12,7 @@ from filters.jit import Array, Indices, compiled, entry, scratch, view
 from filters.ladder import blended_noise, learn_speed
 from filters.layout import BELIEF, GEO_SIZE, PROCESS_NOISE, STATUS, TIME, Status
 from filters.linalg import all_below, copy, fill
-from filters.memory import as_track, belief_of, frame_of, habits_of
+from filters.memory import as_track, belief_of, frame_of, outlier_rates
 from filters.motion import build_motion
 from filters.observation import observe
 from filters.plan import ROW_TIME, ROW_VALUES, Plan, as_plan, has_sensor
@@ -110,7 +110,7 @@ def _begin(constants: Array, memory: Array, row: Array) -> None:
     time = row[ROW_TIME] if math.isnan(plan.initial_time) else plan.initial_time
     track.time, track.noise_scale = 0.0 if math.isnan(time) else time, 1.0
     if plan.rungs:
-        habits_of(plan, memory).outlier_rate = FIRST_OUTLIER_RATE
+        fill(FIRST_OUTLIER_RATE, outlier_rates(plan, memory))
     if plan.on_earth and math.isnan(plan.origin_lat):
         plant(frame, math.radians(row[ROW_VALUES]), math.radians(row[ROW_VALUES + 1]))
     elif plan.on_earth:

@@ -59,6 +59,8 @@ def resize_kernel(plan: Plan, memory: Array, count: int, nis: float) -> None:
     """Widen the kernel while most recent measurements misfit, since the model is then at fault."""
     track = as_track(memory)
     clock, recent = window(plan, memory)
+    if track.age == 1:  # any second measurement fits, since the velocity is still free
+        return
     clock[0] += track.silence
     # At a high rate only some are sampled, so that a burst cannot fill the window.
     if clock[0] * WINDOW < PATIENCES_IN_WINDOW * plan.patience:
