@@ -62,4 +62,4 @@ async def push(track_id: str, plot: Plot) -> Estimate:
 
 if __name__ == "__main__":
     store = redis.Redis.from_url(sys.argv[2])
-    uvicorn.run(app, port=int(sys.argv[1]), **UVICORN_OPTIONS)
+    uvicorn.run(app, port=int(sys.argv[1]), http="httptools", **UVICORN_OPTIONS)

@@ -11,12 +11,12 @@ import uvicorn
 
 import filters
 from service.api.app import create_app
+from service.hosting.coalescing import HttpProtocol
 from service.hosting.websocket import WebSocketProtocol
 from service.limits import MAX_FRAME_BYTES
 from service.settings import Settings
 
 UVICORN_OPTIONS: dict[str, Any] = {
-    "http": "httptools",
     "access_log": False,
     "log_config": None,
     "proxy_headers": False,
@@ -53,7 +53,7 @@ def run_worker(
     filters.warm_up()
     app = create_app(settings, redis_url)
     app.openapi()
-    config = uvicorn.Config(app, ws=WebSocketProtocol, **UVICORN_OPTIONS)
+    config = uvicorn.Config(app, http=HttpProtocol, ws=WebSocketProtocol, **UVICORN_OPTIONS)
     _tune_interpreter()
     _Server(config, on_ready).run([listener])
 

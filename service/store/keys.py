@@ -23,8 +23,8 @@ _TAGS = _evenly_spaced_tags()
 SLOTS = [key_slot(tag) for tag in _TAGS]
 
 
-# The keys of a track's record and of its log, and their bucket.
-Address = tuple[bytes, bytes, int]
+# The keys of a track's record, log and configuration, and their bucket.
+Address = tuple[bytes, bytes, bytes, int]
 
 
 def name_in(record_key: bytes) -> bytes:
@@ -40,14 +40,13 @@ class Keys:
 
     def __init__(self, prefix: str, database: int) -> None:
         self._stems = [b"%s:{%s}:" % (prefix.encode(), tag) for tag in _TAGS]
-        self._records = [stem + b"track:" for stem in self._stems]
-        self._logs = [stem + b"log:" for stem in self._stems]
         # Channels are shared by all databases of a server.
         self.channel = f"{prefix}:updates:{database}".encode()
 
     def track(self, name: bytes) -> Address:
         bucket = bucket_of(name)
-        return self._records[bucket] + name, self._logs[bucket] + name, bucket
+        stem = self._stems[bucket]
+        return stem + b"track:" + name, stem + b"log:" + name, stem + b"config:" + name, bucket
 
     def profile(self, name: bytes) -> bytes:
         return self._stems[bucket_of(name)] + b"profile:" + name

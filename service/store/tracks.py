@@ -3,7 +3,7 @@
 import os
 import struct
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Final, NamedTuple
 
 from service.store import scripts
@@ -14,7 +14,11 @@ from service.store.router import Call, Router
 
 CONFLICT: Final = None
 _TOKEN_BYTES = 8
-_PLAN = struct.Struct("<IId")
+# See lua/common.lua and lua/commit.lua.
+_NO_LEASE = bytes(16)
+_SEAL_BYTES = 2 * _TOKEN_BYTES + len(_NO_LEASE)
+_PLAN = struct.Struct("<16sIId")
+_TRACKS_AT_ONCE = 1000  # Lua passes at most 8,000 arguments to one command
 _INDEXES_AT_ONCE = 32
 
 
@@ -45,6 +49,11 @@ def epoch_of(version: bytes) -> bytes:
     return version[:_TOKEN_BYTES]
 
 
+def _unsealed(address: Address, sealed: bytes, config: bytes, entries: list[bytes]) -> Stored:
+    version = sealed[-_SEAL_BYTES : -len(_NO_LEASE)]
+    return Stored(address, version, sealed[:-_SEAL_BYTES], config, entries)
+
+
 class Store:
     def __init__(self, url: str, prefix: str, wait_replicas: int = 0) -> None:
         self.router = Router(url, wait_replicas)
@@ -61,18 +70,18 @@ class Store:
         addresses = list(map(self.address, ids))
         groups = self._by_slot(addresses)
         calls = []
-        for bucket, places in groups.items():
-            keys = [key for place in places for key in addresses[place][:2]]
+        for bucket, places in groups:
+            keys = [key for place in places for key in addresses[place][:3]]
             arguments = (first_seq, entries, *(claim or (b"", 0)))
             calls.append(Call(bucket, (b"EVALSHA", scripts.READ, len(keys), *keys, *arguments)))
         await self.router.run(calls)
         found: list[Stored | StoreError | None] = [None] * len(ids)
-        for call, places in zip(calls, groups.values(), strict=True):
+        for call, (_, places) in zip(calls, groups, strict=True):
             for index, place in enumerate(places):
                 if isinstance(call.result, StoreError):
                     found[place] = call.result
                 elif call.result[index] is not None:
-                    found[place] = Stored(addresses[place], *call.result[index])
+                    found[place] = _unsealed(addresses[place], *call.result[index])
         return found
 
     async def commit(
@@ -83,13 +92,13 @@ class Store:
         groups = self._by_slot([write[0] for write in writes])
         calls = [
             Call(bucket, self._commit_command([writes[p] for p in places], token, holder), True)
-            for bucket, places in groups.items()
+            for bucket, places in groups
         ]
         await self.router.run(calls)
         outcomes: list[bytes | StoreError | None] = [
             (write[1][:_TOKEN_BYTES] or token) + token for write in writes
         ]
-        for call, places in zip(calls, groups.values(), strict=True):
+        for call, (_, places) in zip(calls, groups, strict=True):
             if isinstance(call.result, StoreError):
                 for place in places:
                     outcomes[place] = call.result
@@ -101,8 +110,8 @@ class Store:
 
     async def delete(self, track_id: str) -> bool:
         name = track_id.encode()
-        keys = (*self.keys.track(name)[:2], self.keys.index(bucket_of(name)))
-        command = (b"EVALSHA", scripts.DELETE, 3, *keys, name, self.keys.channel)
+        keys = (*self.keys.track(name)[:3], self.keys.index(bucket_of(name)))
+        command = (b"EVALSHA", scripts.DELETE, len(keys), *keys, name, self.keys.channel)
         return await self._removed(bucket_of(name), command)
 
     async def ids_after(self, last: str | None, limit: int) -> list[str]:
@@ -162,23 +171,32 @@ class Store:
         [removed] = await self._run([call])
         return bool(removed) or call.resent
 
-    def _by_slot(self, addresses: Sequence[Address]) -> dict[int, Sequence[int]]:
-        """The places in `addresses` that one script call can serve, by bucket."""
-        if not self.router.is_cluster:
-            return {0: range(len(addresses))} if addresses else {}
-        groups = defaultdict(list)
-        for place, (_, _, bucket) in enumerate(addresses):
-            groups[bucket].append(place)
-        return dict(groups)
+    def _by_slot(self, addresses: Sequence[Address]) -> list[tuple[int, Sequence[int]]]:
+        """Buckets, each with the places in `addresses` that one script call can serve."""
+        groups: Mapping[int, Sequence[int]] = {0: range(len(addresses))}
+        if self.router.is_cluster:
+            groups = by_bucket = defaultdict[int, list[int]](list)
+            for place, address in enumerate(addresses):
+                by_bucket[address[-1]].append(place)
+        return [
+            (bucket, places[start : start + _TRACKS_AT_ONCE])
+            for bucket, places in groups.items()
+            for start in range(0, len(places), _TRACKS_AT_ONCE)
+        ]
 
     def _commit_command(self, writes: list[Write], token: bytes, holder: bytes) -> Command:
-        keys: list[bytes] = []
-        arguments = [token, holder, self.keys.channel, b"1" if self.router.is_cluster else b"0"]
-        for (key, log, bucket), version, record, entries, keep, ttl_ms, config in writes:
-            keys += (key, log)
-            arguments += (_PLAN.pack(len(entries), keep, ttl_ms) + version, record)
+        keys = [write[0][0] for write in writes] + [write[0][1] for write in writes]
+        plans, records = [], []
+        rest: list[bytes] = []
+        seal_end = token + _NO_LEASE
+        for address, version, record, entries, keep, ttl_ms, config in writes:
+            plans.append(_PLAN.pack(version, len(entries), keep, ttl_ms))
+            records.append(b"".join((record, version[:_TOKEN_BYTES] or token, seal_end)))
             if not version:
-                keys.append(self.keys.index(bucket))
-                arguments += (name_in(key), config)
-            arguments += entries
-        return (b"EVALSHA", scripts.COMMIT, len(keys), *keys, *arguments)
+                keys += (address[2], self.keys.index(address[3]))
+                rest += (name_in(address[0]), config)
+            elif ttl_ms:
+                keys.append(address[2])
+            rest += entries
+        shared = (b"".join(plans), token, holder, self.keys.channel, int(self.router.is_cluster))
+        return (b"EVALSHA", scripts.COMMIT, len(keys), *keys, *shared, *records, *rest)

@@ -163,7 +163,8 @@ def _out_of_order(
     # A row without a time would hide the order of those around it.
     mixed = np.isnan(times) != np.isnan(previous)
     mixed[starts] = False
-    return np.logical_or(times <= previous, mixed)
+    refused: NDArray[np.bool] = (times <= previous) | mixed
+    return refused
 
 
 def _answer(setup: Setup, batch: _Batch, steps: Steps) -> None:

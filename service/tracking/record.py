@@ -101,8 +101,8 @@ def blank_track(track_id: str, address: Address, setup: Setup) -> Track:
 
 
 def stored_track(track_id: str, stored: Stored) -> Track:
-    record = stored.record or b""
-    setup = _readable_setup("track", track_id, record, stored.config or b"")
+    record = stored.record
+    setup = _readable_setup("track", track_id, record, stored.config)
     prints = len(record) - _HEADER.size - len(setup.blank_memory)
     if prints < 0 or prints % _PRINT_BYTES:
         raise _unreadable("track", track_id, "is damaged in the store")

@@ -1,20 +1,49 @@
 -- For each track: compare its version, write its record, append to its log and publish.
--- KEYS, for each track: record, log, and for a new one its index.
--- ARGV: token, lease holder, channel, "1" on a cluster; then for each track: its plan followed by
--- the version read (none for a new track), record, a new one's id and configuration, entries.
+-- KEYS: all records; all logs; then for each track its configuration if it is new or expires, and
+-- its index if it is new.
+-- ARGV: plans, token, lease holder, channel, "1" on a cluster; all sealed records; then for each
+-- track a new one's id and configuration, and its entries.
 -- Returns the positions, from 0, of the tracks whose comparison failed.
 local KEYS, ARGV, unpack, sub = KEYS, ARGV, unpack, string.sub
-local token, holder, channel = ARGV[1], ARGV[2], ARGV[3]
+local plans, token, holder, channel, on_cluster = unpack(ARGV, 1, 5)
+-- The version that was read, the number of entries, how many to keep, and the time to live in ms.
+local PLAN, PLAN_BYTES, ABSENT = '<c16I4I4d', 32, string.rep('\0', 16)
 local UNPACK_LIMIT, TRIM_SLACK, PUBLISHED_BYTES = 4000, 16, 4 * 1024 * 1024
+local tracks = #plans / PLAN_BYTES
+
+-- A call costs more than the bytes it moves, so records are read in one and written in one.
+local stored, records, written = call('MGET', unpack(KEYS, 1, tracks)), {}, 0
+local conflicts, conflicted, resent = {}, {}, {}
+for t = 1, tracks do
+  local expected = read_struct('c16', plans, (t - 1) * PLAN_BYTES + 1)
+  local found, is_leased = ABSENT, false
+  if stored[t] then found, is_leased = read_seal(stored[t], holder) end
+  -- A record starts with its format. One that the worker has only cached may have another by now.
+  local is_foreign = stored[t] and sub(stored[t], 1, 2) ~= sub(ARGV[5 + t], 1, 2)
+  if found ~= expected or is_leased or is_foreign then
+    resent[t] = sub(found, 9) == token
+    conflicted[t] = not resent[t]
+  end
+  if conflicted[t] then
+    conflicts[#conflicts + 1] = t - 1
+  else
+    -- A commit that is sent again writes its record again, so that WAIT covers the first sending.
+    records[written + 1], records[written + 2], written = KEYS[t], ARGV[5 + t], written + 2
+  end
+end
+if written == 0 then return conflicts end
+-- This comes first: a full store refuses a script's first write, and no later one.
+call('MSET', unpack(records))
 
 -- A cluster node does not know whether another has subscribers.
-local heard = ARGV[4] == '1' or call('PUBSUB', 'NUMSUB', channel)[2] > 0
-local update, conflicts = {}, {}
+local heard = on_cluster == '1' or call('PUBSUB', 'NUMSUB', channel)[2] > 0
+local update = {}
 
 local function append(log, first, last, keep)
   local length = 0
   for from = first, last, UNPACK_LIMIT do
-    length = call('RPUSH', log, unpack(ARGV, from, math.min(from + UNPACK_LIMIT - 1, last)))
+    local to = from + UNPACK_LIMIT - 1
+    length = call('RPUSH', log, unpack(ARGV, from, to < last and to or last))
   end
   if length > keep + TRIM_SLACK then call('LTRIM', log, -keep, -1) end
 end
@@ -29,40 +58,26 @@ local function announce(key, version, first, last)
   end
 end
 
-local k, a, position = 1, 5, 0
-while k <= #KEYS do
-  local key, log, record = KEYS[k], KEYS[k + 1], ARGV[a + 1]
-  local count, keep, ttl_ms, version_at = struct.unpack('<I4I4d', ARGV[a])
-  local expected = sub(ARGV[a], version_at)
-  local is_new = expected == ''
-  local first = a + (is_new and 4 or 2)
+local k, a = 2 * tracks + 1, 5 + tracks + 1
+for t = 1, tracks do
+  local expected, count, keep, ttl_ms = read_struct(PLAN, plans, (t - 1) * PLAN_BYTES + 1)
+  local is_new, log, config = expected == ABSENT, KEYS[tracks + t], KEYS[k]
+  local first = is_new and a + 2 or a
   local last = first + count - 1
-  local version = (is_new and token or sub(expected, 1, 8)) .. token
-  local found = call('HMGET', key, 'v', 'l')
-
-  if found[1] == version then
-    -- This very commit, sent again. Writing something makes WAIT cover the first sending.
-    call('HSET', key, 'v', version)
-  elseif (found[1] or '') ~= expected or leased_to_another(found[2], holder) then
-    conflicts[#conflicts + 1] = position
-  else
-    -- HSET comes first: a full store refuses a script's first write, and no later one.
-    call('HSET', key, 'v', version, 'r', record)
+  if not (conflicted[t] or resent[t]) then
     if is_new then
-      call('HSET', key, 'c', ARGV[a + 3])
+      call('SET', config, ARGV[a + 1])
       call('UNLINK', log)
-      call('ZADD', KEYS[k + 2], 0, ARGV[a + 2])
+      call('ZADD', KEYS[k + 1], 0, ARGV[a])
     end
-    if found[2] then call('HDEL', key, 'l') end
     append(log, first, last, keep)
-    if ttl_ms > 0 then
-      local ms = string.format('%d', ttl_ms)
-      call('PEXPIRE', key, ms)
-      call('PEXPIRE', log, ms)
-    end
-    if heard and count > 0 then announce(key, version, first, last) end
+    if heard and count > 0 then announce(KEYS[t], is_new and token or expected, first, last) end
   end
-  k, a, position = k + (is_new and 3 or 2), last + 1, position + 1
+  if ttl_ms > 0 and not conflicted[t] then
+    local ends = string.format('%d', now_ms() + ttl_ms)
+    for _, key in ipairs({KEYS[t], log, config}) do call('PEXPIREAT', key, ends) end
+  end
+  k, a = k + (is_new and 2 or ttl_ms > 0 and 1 or 0), last + 1
 end
 
 if #update > 0 then call('PUBLISH', channel, table.concat(update)) end

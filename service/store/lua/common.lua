@@ -1,20 +1,28 @@
--- A track is a hash and a list.
---   v  version: 8 bytes of epoch, fixed at creation, then 8 that name the last commit
---   r  record    c  configuration    l  lease: its holder's 8 bytes, then its end in ms
--- The list holds the track's entries, each starting with its seq as a float64.
-local call = redis.call
+-- A track is three keys: its record, its configuration, and its log, a list of entries that each
+-- start with their seq as a float64. The record is followed by a seal:
+--   version: 8 bytes of epoch, fixed at creation, then 8 that name the last commit
+--   lease:   8 bytes that name its holder, then its end in ms as a float64 (0: no lease)
+local call, read_struct = redis.call, struct.unpack
+local SEAL_BYTES, LEASE_BYTES = 32, 16
 
+local started_ms
 local function now_ms()
-  local time = call('TIME')
-  return time[1] * 1000 + math.floor(time[2] / 1000)
+  if not started_ms then
+    local time = call('TIME')
+    started_ms = time[1] * 1000 + math.floor(time[2] / 1000)
+  end
+  return started_ms
 end
 
-local function leased_to_another(lease, holder)
-  return lease and string.sub(lease, 1, 8) ~= holder and tonumber(string.sub(lease, 9)) > now_ms()
+-- The version of a stored record, and whether anyone but `holder` has a lease on it.
+local function read_seal(record, holder)
+  if #record < SEAL_BYTES then return 'short of a seal.', true end
+  local version, lessee, ends = read_struct('<c16c8d', record, #record - SEAL_BYTES + 1)
+  return version, ends > 0 and lessee ~= holder and ends > now_ms()
 end
 
 -- What subscribers hear of one track; its entries follow, each after its length.
 local function update_header(key, version, entry_count)
-  return struct.pack('<I2I4', #key, entry_count) .. string.sub(version, 1, 8) .. key
+  return struct.pack('<I2I4c8', #key, entry_count, version) .. key
 end
 

@@ -1,5 +1,5 @@
 -- Reads tracks, each with part of its log as of the same instant.
--- KEYS, for each track: record, log.
+-- KEYS, for each track: record, log, configuration.
 -- ARGV: first seq (0: the newest entries), most entries, lease holder, lease length in ms (0: none).
 local first_seq, count, holder, lease_ms = tonumber(ARGV[1]), tonumber(ARGV[2]), ARGV[3], tonumber(ARGV[4])
 
@@ -13,11 +13,11 @@ local function entries(log)
 end
 
 local tracks = {}
-for k = 1, #KEYS, 2 do
-  local found = call('HMGET', KEYS[k], 'v', 'r', 'c', 'l')
-  if found[1] and lease_ms > 0 and not leased_to_another(found[4], holder) then
-    call('HSET', KEYS[k], 'l', holder .. string.format('%d', now_ms() + lease_ms))
+for k = 1, #KEYS, 3 do
+  local record, config = unpack(call('MGET', KEYS[k], KEYS[k + 2]))
+  if record and lease_ms > 0 and not select(2, read_seal(record, holder)) then
+    call('SETRANGE', KEYS[k], #record - LEASE_BYTES, struct.pack('<c8d', holder, now_ms() + lease_ms))
   end
-  tracks[#tracks + 1] = found[1] and {found[1], found[2], found[3], entries(KEYS[k + 1])}
+  tracks[#tracks + 1] = record and {record, config or '', entries(KEYS[k + 1])}
 end
 return tracks

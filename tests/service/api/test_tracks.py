@@ -127,7 +127,7 @@ def test_a_measurement_renews_the_ttl(server):
     with server.store() as store:
         store.expire(store.keys(f"*{track}")[0], 100)
         push(server, track, fix(0))
-        assert [store.ttl(key) > 900 for key in store.keys(f"*{track}")] == [True, True]
+        assert [store.ttl(key) > 900 for key in store.keys(f"*{track}")] == [True] * 3
 
 
 def test_profiles_are_kept_replaced_and_deleted(server):

@@ -96,3 +96,14 @@ def test_a_copy_of_the_data_folder_restores(start_server, tmp_path):
     server.stop()
     shutil.copytree(server.data_dir, tmp_path / "backup")
     assert present(start_server("--data-dir", tmp_path / "backup"), track) == estimate
+
+
+def test_a_snapshot_of_a_running_store_restores(start_server, tmp_path):
+    server = start_server()
+    track = create(server)
+    estimate = push(server, track, fixes(range(5)))[-1]
+    with server.store() as store:
+        store.save()
+    (tmp_path / "restored").mkdir()
+    shutil.copy(server.data_dir / "dump.rdb", tmp_path / "restored" / "appendonly.aof")
+    assert present(start_server("--data-dir", tmp_path / "restored"), track) == estimate

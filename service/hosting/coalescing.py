@@ -1,0 +1,52 @@
+"""Joins the small writes of one turn of the event loop into one system call.
+
+uvicorn writes a response's head and body, and each WebSocket frame, by themselves. A system call
+costs more than filtering a measurement, and wakes the client each time.
+"""
+
+import asyncio
+from typing import Any, cast
+
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+
+_MOST_HELD_BYTES = 32 * 1024
+
+
+class CoalescingTransport:
+    def __init__(self, transport: asyncio.Transport) -> None:
+        self._transport = transport
+        self._call_soon = asyncio.get_running_loop().call_soon
+        self._held: list[bytes] = []
+        self._held_bytes = 0
+        self.is_closing = transport.is_closing
+
+    def write(self, data: bytes) -> None:
+        self._held.append(data)
+        self._held_bytes += len(data)
+        if self._held_bytes > _MOST_HELD_BYTES:
+            self._flush()
+        elif len(self._held) == 1:
+            self._call_soon(self._flush)
+
+    def write_eof(self) -> None:
+        self._flush()
+        self._transport.write_eof()
+
+    def close(self) -> None:
+        self._flush()
+        self._transport.close()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._transport, name)
+
+    def _flush(self) -> None:
+        held, self._held, self._held_bytes = self._held, [], 0
+        if held and not self.is_closing():
+            self._transport.write(b"".join(held))
+
+
+class HttpProtocol(HttpToolsProtocol):
+    """Hands the same transport on when a connection becomes a WebSocket."""
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(cast(asyncio.Transport, CoalescingTransport(transport)))
