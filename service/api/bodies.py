@@ -3,6 +3,7 @@
 import asyncio
 import codecs
 import io
+import re
 import tempfile
 from collections.abc import Callable
 from typing import Any, BinaryIO, TypeVar, cast
@@ -23,6 +24,8 @@ ModelT = TypeVar("ModelT", bound=BaseModel)
 
 # A smaller body cannot hold too many rows, and the parser stops deep nesting by itself.
 _SMALL_BYTES = 128 * 1024
+_PARSED_AT_ONCE = 256 * 1024  # no other thread runs meanwhile
+_END_OF_ROW = re.compile(rb"}\s*,\s*(?={)")
 _ROW_BYTES = 64
 _STALL_SECONDS = 30.0
 
@@ -94,18 +97,31 @@ class Body:
         return start
 
 
-def parse_json(text: bytes | str) -> Any:
+def parse_json(text: bytes) -> Any:
+    if len(text) > _PARSED_AT_ONCE and (rows := _parse_in_pieces(text)):
+        return rows
     try:
         return orjson.loads(text)
     except orjson.JSONDecodeError as error:
         fault = f"{error.msg} at line {error.lineno}, column {error.colno}"
     # This parser takes NaN and huge numbers, which validation then refuses by name.
-    data = text.encode() if isinstance(text, str) else text
     try:
-        return pydantic_core.from_json(data.removeprefix(codecs.BOM_UTF8), allow_inf_nan=True)
+        return pydantic_core.from_json(text.removeprefix(codecs.BOM_UTF8), allow_inf_nan=True)
     except ValueError:
-        got = f"text that is not JSON ({fault})" if data.strip() else "nothing"
+        got = f"text that is not JSON ({fault})" if text.strip() else "nothing"
         raise Problem(422, f"body: got {got}, expected JSON") from None
+
+
+def _parse_in_pieces(text: bytes) -> list[Any] | None:
+    """An array of objects. A cut anywhere but between two of them leaves a piece of bad JSON."""
+    rows, opening, start = [], b"", 0
+    try:
+        while cut := _END_OF_ROW.search(text, start + _PARSED_AT_ONCE):
+            rows += orjson.loads(opening + text[start : cut.start()] + b"}]")
+            opening, start = b"[", cut.end()
+        return rows + orjson.loads(opening + text[start:]) if rows else None
+    except orjson.JSONDecodeError:
+        return None
 
 
 def parse_frame(data: bytes) -> Any:

@@ -26,6 +26,7 @@ class News(NamedTuple):
 
     track_id: str
     epoch: bytes
+    left_out: int  # the commit's estimates before these, which are in the log
     first_seq: int
     texts: list[str]  # none: the track was deleted
 
@@ -148,4 +149,4 @@ class Hub:
 def _news(update: Update, estimates: list[Any]) -> News:
     first_seq = seq_of(update.entries[0]) if update.entries else 0
     texts = [to_json(estimate).decode() for estimate in estimates]
-    return News(update.track_id, update.epoch, first_seq, texts)
+    return News(update.track_id, update.epoch, update.left_out, first_seq, texts)

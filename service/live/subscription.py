@@ -124,7 +124,7 @@ class Subscription:
         cursor = self._cursors.get(news.track_id)
         if not news.texts or (cursor and await self._is_of_a_namesake(news, cursor)):
             return
-        cursor = self._cursor(news.track_id, news.epoch, news.first_seq)
+        cursor = self._cursor(news.track_id, news.epoch, news.first_seq - news.left_out)
         await self._fill(news.track_id, cursor, news.first_seq - 1)
         for seq, text in enumerate(news.texts, news.first_seq):
             if seq > cursor.last or seq < cursor.first:

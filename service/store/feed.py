@@ -13,13 +13,14 @@ from service.store.keys import name_in
 from service.store.node import TIMEOUT_SECONDS
 from service.store.tracks import Store
 
-_HEADER = struct.Struct("<HI8s")
+_HEADER = struct.Struct("<HII8s")
 _LENGTH = struct.Struct("<I")
 
 
 class Update(NamedTuple):
     track_id: str
     epoch: bytes
+    left_out: int  # of a long commit only the end is published
     entries: list[bytes]  # none: the track was deleted
 
 
@@ -68,7 +69,7 @@ class Feed:
 def _updates(message: bytes) -> Iterator[Update]:
     at = 0
     while at < len(message):
-        key_length, count, epoch = _HEADER.unpack_from(message, at)
+        key_length, left_out, count, epoch = _HEADER.unpack_from(message, at)
         at += _HEADER.size + key_length
         track_id = name_in(message[at - key_length : at]).decode()
         entries = []
@@ -76,4 +77,4 @@ def _updates(message: bytes) -> Iterator[Update]:
             [length] = _LENGTH.unpack_from(message, at)
             at += _LENGTH.size + length
             entries.append(message[at - length : at])
-        yield Update(track_id, epoch, entries)
+        yield Update(track_id, epoch, left_out, entries)

@@ -51,6 +51,9 @@ class Keys:
     def profile(self, name: bytes) -> bytes:
         return self._stems[bucket_of(name)] + b"profile:" + name
 
+    def staged(self, bucket: int, name: bytes) -> bytes:
+        return self._stems[bucket] + b"staged:" + name
+
     def index(self, bucket: int) -> bytes:
         return self._stems[bucket] + b"index"
 

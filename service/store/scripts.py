@@ -15,6 +15,7 @@ def _script(name: str) -> bytes:
 
 
 COMMIT = _script("commit")
+STAGE = _script("stage")
 READ = _script("read")
 DELETE = _script("delete")
 FORGET = _script("forget")

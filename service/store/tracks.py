@@ -1,23 +1,17 @@
 """Tracks and profiles in Redis. What records and entries hold is the tracker's business."""
 
-import os
-import struct
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, Final, NamedTuple
 
 from service.store import scripts
+from service.store.commits import Commit, Write, unsealed
 from service.store.errors import StoreError, unavailable
-from service.store.keys import BUCKETS, Address, Keys, bucket_of, name_in
+from service.store.keys import BUCKETS, Address, Keys, bucket_of
 from service.store.node import Command
 from service.store.router import Call, Router
 
 CONFLICT: Final = None
-_TOKEN_BYTES = 8
-# See lua/common.lua and lua/commit.lua.
-_NO_LEASE = bytes(16)
-_SEAL_BYTES = 2 * _TOKEN_BYTES + len(_NO_LEASE)
-_PLAN = struct.Struct("<16sIId")
 _TRACKS_AT_ONCE = 1000  # Lua passes at most 8,000 arguments to one command
 _INDEXES_AT_ONCE = 32
 
@@ -30,28 +24,11 @@ class Stored(NamedTuple):
     entries: list[bytes]
 
 
-# One track's change; a bare tuple, since one is made for every row. It holds the track's address,
-# the version that was read (empty: it must not exist yet), the record, new entries, how many
-# entries the log must keep, the time to live in ms (0: for ever), and the configuration.
-Write = tuple[Address, bytes, bytes, list[bytes], int, float, bytes]
-RECORD: Final = 2
-
-
 class Claim(NamedTuple):
     """A short lease that holds other writers off, so that a slow one gets its turn."""
 
     holder: bytes
     milliseconds: int
-
-
-def epoch_of(version: bytes) -> bytes:
-    """What tells a track from an earlier one of the same id."""
-    return version[:_TOKEN_BYTES]
-
-
-def _unsealed(address: Address, sealed: bytes, config: bytes, entries: list[bytes]) -> Stored:
-    version = sealed[-_SEAL_BYTES : -len(_NO_LEASE)]
-    return Stored(address, version, sealed[:-_SEAL_BYTES], config, entries)
 
 
 class Store:
@@ -81,23 +58,23 @@ class Store:
                 if isinstance(call.result, StoreError):
                     found[place] = call.result
                 elif call.result[index] is not None:
-                    found[place] = _unsealed(addresses[place], *call.result[index])
+                    sealed, config, log = call.result[index]
+                    found[place] = Stored(addresses[place], *unsealed(sealed), config, log)
         return found
 
     async def commit(
-        self, writes: Sequence[Write], holder: bytes = b""
+        self, writes: list[Write], holder: bytes = b""
     ) -> list[bytes | StoreError | None]:
         """Applies each write atomically. Gives its new version, a StoreError, or CONFLICT."""
-        token = os.urandom(_TOKEN_BYTES)
+        commit = Commit(self.router, self.keys, holder)
+        await commit.stage(writes)
         groups = self._by_slot([write[0] for write in writes])
         calls = [
-            Call(bucket, self._commit_command([writes[p] for p in places], token, holder), True)
+            Call(bucket, commit.command([writes[p] for p in places]), True)
             for bucket, places in groups
         ]
         await self.router.run(calls)
-        outcomes: list[bytes | StoreError | None] = [
-            (write[1][:_TOKEN_BYTES] or token) + token for write in writes
-        ]
+        outcomes: list[bytes | StoreError | None] = [*commit.versions(writes)]
         for call, (_, places) in zip(calls, groups, strict=True):
             if isinstance(call.result, StoreError):
                 for place in places:
@@ -183,20 +160,3 @@ class Store:
             for bucket, places in groups.items()
             for start in range(0, len(places), _TRACKS_AT_ONCE)
         ]
-
-    def _commit_command(self, writes: list[Write], token: bytes, holder: bytes) -> Command:
-        keys = [write[0][0] for write in writes] + [write[0][1] for write in writes]
-        plans, records = [], []
-        rest: list[bytes] = []
-        seal_end = token + _NO_LEASE
-        for address, version, record, entries, keep, ttl_ms, config in writes:
-            plans.append(_PLAN.pack(version, len(entries), keep, ttl_ms))
-            records.append(b"".join((record, version[:_TOKEN_BYTES] or token, seal_end)))
-            if not version:
-                keys += (address[2], self.keys.index(address[3]))
-                rest += (name_in(address[0]), config)
-            elif ttl_ms:
-                keys.append(address[2])
-            rest += entries
-        shared = (b"".join(plans), token, holder, self.keys.channel, int(self.router.is_cluster))
-        return (b"EVALSHA", scripts.COMMIT, len(keys), *keys, *shared, *records, *rest)

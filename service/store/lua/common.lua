@@ -21,8 +21,9 @@ local function read_seal(record, holder)
   return version, ends > 0 and lessee ~= holder and ends > now_ms()
 end
 
--- What subscribers hear of one track; its entries follow, each after its length.
-local function update_header(key, version, entry_count)
-  return struct.pack('<I2I4c8', #key, entry_count, version) .. key
+-- What subscribers hear of one track. Its entries follow, each after its length, but for the
+-- first `left_out`, which they read from the log.
+local function update_header(key, version, left_out, entry_count)
+  return struct.pack('<I2I4I4c8', #key, left_out, entry_count, version) .. key
 end
 

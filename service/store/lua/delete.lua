@@ -4,5 +4,5 @@ local record = call('GET', KEYS[1])
 call('UNLINK', KEYS[1], KEYS[2], KEYS[3])
 call('ZREM', KEYS[4], ARGV[1])
 if not record then return 0 end
-call('PUBLISH', ARGV[2], update_header(KEYS[1], (read_seal(record)), 0))
+call('PUBLISH', ARGV[2], update_header(KEYS[1], (read_seal(record)), 0, 0))
 return 1

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from service.api.bodies import parse_json
 from service.api.json_shape import JsonShape
 from service.limits import MAX_NESTING
 from service.problems import Problem
@@ -105,3 +106,13 @@ def test_nesting_is_counted_outside_strings_however_the_body_is_cut(texts, size,
     except Problem:
         refused = True
     assert refused == too_deep
+
+
+@pytest.mark.parametrize("row", [{"a": 1}, {"a": "}, {" * 9}, {"a": [{}, {}, {}]}, [{}, {}]])
+def test_a_long_array_is_read_as_a_short_one_is(row):
+    text = json.dumps([row] * 60_000).encode()
+    assert parse_json(text) == [row] * 60_000
+    assert parse_json(b'{"rows": %s}' % text) == {"rows": [row] * 60_000}
+    for broken in (text[:-1], text[:-1] + b",]", text[1:], text + text):
+        with pytest.raises(Problem, match="not JSON"):
+            parse_json(broken)

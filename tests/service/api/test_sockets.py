@@ -138,9 +138,11 @@ def test_what_cannot_be_replayed_is_a_gap(server, after, following):
         assert seqs(receive(socket, 22 - following)) == list(range(following, 22))
 
 
-def test_a_commit_too_large_to_publish_still_arrives_whole(server):
-    track = create(server)
-    with open_socket(server, f"/v1/tracks/{track}/stream?detail=brief") as socket:
+@pytest.mark.parametrize("kept", [256, 100_000])
+@pytest.mark.parametrize("path", ["/v1/tracks/{}/stream?detail=brief", "/v1/stream?tracks=*"])
+def test_a_commit_too_large_to_publish_still_arrives_whole(server, path, kept):
+    track = create(server, history=kept)
+    with open_socket(server, path.format(track)) as socket:
         answers = push(server, track, fixes(range(20_000)), detail="brief")
         assert receive(socket, 20_000) == answers
 

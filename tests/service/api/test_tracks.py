@@ -122,11 +122,21 @@ def test_a_silent_track_expires_and_leaves_nothing(server):
         assert not any(store.zrank(key, track) is not None for key in store.keys("*:index"))
 
 
-def test_a_measurement_renews_the_ttl(server):
+@pytest.mark.parametrize("rows", [1, 6000])
+def test_a_track_without_a_ttl_never_expires(server, rows):
+    track = create(server)
+    push(server, track, fixes(range(rows)))
+    with server.store() as store:
+        assert [store.ttl(key) for key in store.keys(f"*{track}")] == [-1] * 3
+        assert not store.keys("*:staged:*")
+
+
+@pytest.mark.parametrize("rows", [1, 6000])
+def test_a_measurement_renews_the_ttl(server, rows):
     track = create(server, ttl=1000)
     with server.store() as store:
         store.expire(store.keys(f"*{track}")[0], 100)
-        push(server, track, fix(0))
+        push(server, track, fixes(range(rows)))
         assert [store.ttl(key) > 900 for key in store.keys(f"*{track}")] == [True] * 3
 
 

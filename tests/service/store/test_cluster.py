@@ -58,6 +58,9 @@ def test_the_whole_api_works_with_tracks_spread_evenly(cluster, start_server):
     assert other.http.delete(f"/v1/tracks/{ids[0]}").status_code == 204
     assert other.http.delete(f"/v1/profiles/{profile}").status_code == 204
     assert push(one, create(one, id=ids[0]), fix(0))["seq"] == 1
+    long = fixes(range(1, 6000))
+    assert push(one, ids[0], long)[-1]["seq"] == 6000
+    assert set(statuses(push(other, ids[0], long))) == {"duplicate"}
     assert one.is_ready()
 
 
