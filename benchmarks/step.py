@@ -105,11 +105,9 @@ def with_statsmodels(
     return run
 
 
-def with_simdkalman(
-    system: paper.Example, measurements: Array, *, shortcut: bool = False
-) -> Callable[[], Filtered]:
+def with_simdkalman(system: paper.Example, measurements: Array) -> Callable[[], Filtered]:
     kf = simdkalman.KalmanFilter(system.F, system.Q, system.H, system.R)
-    covariances = np.tile(_first_prediction(system), (1 if shortcut else len(measurements), 1, 1))
+    covariances = np.tile(_first_prediction(system), (len(measurements), 1, 1))
     states = np.zeros((len(measurements), 6, 1))
 
     def run() -> Filtered:
@@ -130,8 +128,8 @@ RIVALS: dict[str, Contender] = {
     "OpenCV": with_opencv,
     "statsmodels": with_statsmodels,
     "simdkalman": with_simdkalman,
-    # Not whole steps: these skip the covariance, which works only while all tracks keep the same
-    # matrices, and no measurement is missing or weighted.
+    # Not whole steps: it skips the covariance, which works only while the matrices stay the same,
+    # and no measurement is missing or weighted.
     "(statsmodels, covariance frozen once steady)": partial(with_statsmodels, shortcut=True),
 }
 

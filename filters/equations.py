@@ -6,7 +6,7 @@ measurement:  y = H x + R^½ v
 A missing component is the row 0 = 0 x + v, which says nothing, so every step has the same shape.
 """
 
-from filters.jit import Array, compiled, inlined, scratch, view
+from filters.jit import Array, compiled, inlined, scratch, sized, view
 from filters.linalg import clear, place, row_product, row_times, triangularise
 
 PARALLEL = 1e-6  # the squared sine of the angle between two rows of H that count as parallel
@@ -71,7 +71,7 @@ def silence_missing(n: int, m: int, measurement: Array) -> int:
     return count
 
 
-@compiled
+@sized
 def subtract_parallel_rows(n: int, m: int, measurement: Array) -> None:
     """Gaussian elimination between nearly parallel rows, which changes nothing but round-off.
 

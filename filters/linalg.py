@@ -33,10 +33,10 @@ def triangularise(A: Array, L: Array) -> None:
 @inlined
 def row_product(A: Array, i: int, B: Array, j: int) -> float:
     """Row i of A times row j of B."""
-    total = 0.0
+    one = other = -0.0  # two sums in turn, so that neither waits for the other
     for k in range(A.shape[1]):
-        total += A[i, k] * B[j, k]
-    return total
+        one, other = other, one + A[i, k] * B[j, k]
+    return one + other
 
 
 @inlined
@@ -106,6 +106,15 @@ def clear(A: Array) -> None:
     for i in range(A.shape[0]):
         for j in range(A.shape[1]):
             A[i, j] = 0.0
+
+
+@inlined
+def all_finite(v: Array) -> bool:
+    """0 × v is zero unless v holds an infinity or a NaN."""
+    a = b = c = d = 0.0
+    for i in range(len(v)):
+        a, b, c, d = b, c, d, a + 0.0 * v[i]
+    return a + b + c + d == 0.0
 
 
 @inlined

@@ -11,7 +11,7 @@ from filters.gaussian import belief_size
 from filters.jit import Array, Indices, compiled, entry, scratch, view
 from filters.ladder import blended_noise, learn_speed
 from filters.layout import BELIEF, GEO_SIZE, PROCESS_NOISE, STATUS, TIME, Status
-from filters.linalg import all_below, copy, fill
+from filters.linalg import all_below, all_finite, copy, fill
 from filters.memory import as_track, belief_of, frame_of, outlier_rates
 from filters.motion import build_motion
 from filters.observation import observe
@@ -96,7 +96,7 @@ def _step(constants: Array, memory: Array, row: Array, overrides: Array, estimat
 
 @compiled
 def _is_finite(plan: Plan, memory: Array, belief: Array, estimate: Array) -> bool:
-    finite = all_below(LARGEST, belief) and all_below(math.inf, memory)
+    finite = all_below(LARGEST, belief) and all_finite(memory)
     for i in range(plan.innovation_at, plan.weights_at):
         finite &= not math.isinf(estimate[i])
     return finite
@@ -116,7 +116,7 @@ def _begin(constants: Array, memory: Array, row: Array) -> None:
     elif plan.on_earth:
         plant(frame, plan.origin_lat, plan.origin_lon)
     # An initial state on the Earth waits for an origin.
-    if plan.has_initial and all_below(math.inf, memory):
+    if plan.has_initial and all_finite(memory):
         copy(view(constants, plan.initial_at, (len(belief),)), belief)
         if plan.on_earth:
             enter(frame, belief)

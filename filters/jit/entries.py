@@ -9,6 +9,7 @@ from typing import Any, Generic, ParamSpec, TypeVar
 from numba import njit
 
 from filters.jit.cache import PACKAGE, SourceCache
+from filters.jit.optimising import WholeProgram
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -19,7 +20,9 @@ class Entry(Generic[Arguments, Result]):
 
     def __init__(self, function: Callable[Arguments, Result], signature: str) -> None:
         self._signature = signature
-        self._dispatcher = njit(function, nogil=True, error_model="numpy", _nrt=False)
+        self._dispatcher = njit(
+            function, nogil=True, error_model="numpy", _nrt=False, pipeline_class=WholeProgram
+        )
         self._dispatcher._cache = SourceCache(f"{function.__module__}.{function.__name__}")
         self._ready = False
         self._lock = threading.Lock()
