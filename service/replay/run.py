@@ -13,8 +13,16 @@ from service.replay.report import Report
 from service.replay.sending import Sender
 from service.replay.smoothing import Smoother
 from service.replay.spool import Spool
-from service.replay.target import require_new_tracks, service_url, temporary_profile
+from service.replay.target import (
+    delete_finished,
+    require_new_tracks,
+    service_url,
+    temporary_profile,
+)
 from service.replay.writing import Writer
+
+# These take about 7 KB each, and deleting one takes as long as filtering dozens of rows.
+_TRACKS_KEPT = 30_000
 
 
 def run(job: Job) -> None:
@@ -69,6 +77,8 @@ def _filter(
             config = config | {"history": smoother.history}
         elif job.url is None:
             config = {"history": 0} | config
+        # Finished tracks are deleted, or the temporary store would grow with the file.
+        frees = job.url is None and (job.smooth or spool.tracks > _TRACKS_KEPT)
 
         with temporary_profile(url, job.api_key, config) as profile:
             if job.url and not job.append:
@@ -76,8 +86,11 @@ def _filter(
             sender = Sender(job, client, spool, report)
             report.begin("Filtering", spool.sendable)
             for answered in sender.send(profile):
+                progress = spool.advance(answered) if smoother or frees else []
                 if smoother:
-                    smoother.collect(answered)
+                    smoother.collect(progress)
+                if frees:
+                    delete_finished(client, progress, job.prefix)
                 if writer and sender.labels:
                     writer.catch_up(sender.labels)
         return sender.labels

@@ -7,19 +7,16 @@ from typing import Any
 
 import orjson
 
-from service.client import Client, Estimate, Problem, ServiceError
+from service.client import Client, Problem, ServiceError
 from service.limits import MIB
 from service.replay.job import Job
 from service.replay.report import Report
-from service.replay.spool import Pending, Spool
+from service.replay.spool import Answered, Pending, Spool
 
 BATCH_ROWS = 2000
 _FIRST_BATCH_ROWS = 16
 _BATCH_BYTES = 4 * MIB
 _LONG_WAIT = 30.0
-
-Answered = list[tuple[Pending, Estimate | None]]
-"""Rows with their estimates; None where one was refused."""
 
 
 class Sender:
@@ -47,7 +44,7 @@ class Sender:
                     self.labels = answer["labels"] + (["lat", "lon"] if "geo" in answer else [])
                 self._report.statuses[answer["status"]] += 1
                 answered.append((pending, answer))
-            self._spool.record((pending.number, estimate) for pending, estimate in answered)
+            self._spool.record(answered)
             self._report.advance(len(batch))
             yield answered
 

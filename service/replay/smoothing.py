@@ -1,12 +1,10 @@
 """Fetch each track's smoothed history before the service forgets any of it."""
 
-from collections import Counter
-
 from service.client import Client
 from service.limits import MAX_HISTORY
 from service.replay.job import Job, ReplayError
-from service.replay.sending import BATCH_ROWS, Answered
-from service.replay.spool import Spool
+from service.replay.sending import BATCH_ROWS
+from service.replay.spool import Progress, Spool
 
 _PAGE = 20_000
 
@@ -21,19 +19,10 @@ class Smoother:
         self.history = min(spool.longest_track, MAX_HISTORY)
         """The estimates that each track must keep."""
 
-    def collect(self, answered: Answered) -> None:
-        sent = Counter(row.track for row, _ in answered if row.track is not None)
-        last_seqs = dict.fromkeys(sent, 0)
-        for row, estimate in answered:
-            if estimate and row.track is not None:
-                last_seqs[row.track] = max(last_seqs[row.track], estimate["seq"])
-        for track, count in sent.items():
-            unsent, last, smoothed = self._spool.advance(track, count, last_seqs[track])
+    def collect(self, progress: list[Progress]) -> None:
+        for track, unsent, last, smoothed in progress:
             if not unsent:
                 self._fetch(track, smoothed, last)
-                if last and self._job.url is None:
-                    # Or the temporary store would come to hold the whole file.
-                    self._client.delete(self._job.prefix + track)
             elif last - smoothed + min(unsent, BATCH_ROWS) > self.history:
                 self._fetch(track, smoothed, last - self.history // 2)
 

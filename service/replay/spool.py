@@ -35,6 +35,17 @@ class Pending(NamedTuple):
     body: bytes
 
 
+Answered = list[tuple[Pending, Estimate | None]]
+"""Rows with their estimates; None where one was refused."""
+
+
+class Progress(NamedTuple):
+    track: str
+    unsent: int
+    last_seq: int
+    smoothed_seq: int
+
+
 class Result(NamedTuple):
     number: int
     track: str | None
@@ -94,27 +105,34 @@ class Spool:
         query = "SELECT number, line, track, turn, body FROM rows WHERE body NOT NULL"
         return map(Pending._make, self._db.execute(f"{query} ORDER BY turn, number"))
 
-    def record(self, answers: Iterable[tuple[int, Estimate | None]]) -> None:
+    def record(self, answered: Answered) -> None:
         """Keep each row's estimate, or that it was refused."""
         self._db.executemany(
             "INSERT INTO results VALUES (?, ?, ?, ?, ?)",
             (
-                (number, each["status"], each["seq"], each["weight"], _state(each))
+                (row.number, each["status"], each["seq"], each["weight"], _state(each))
                 if each
-                else (number, "invalid", None, None, None)
-                for number, each in answers
+                else (row.number, "invalid", None, None, None)
+                for row, each in answered
             ),
         )
 
-    def advance(self, track: str, sent: int, last_seq: int) -> tuple[int, int, int]:
-        """Count a track's rows off. Gives those unsent, its last seq and its last smoothed one."""
-        update = (
-            "UPDATE tracks SET unsent = unsent - ?, last_seq = max(last_seq, ?) WHERE track = ?"
+    def advance(self, answered: Answered) -> list[Progress]:
+        """Count these rows off, and give how far each of their tracks has come."""
+        counts = [
+            (estimate["seq"] if estimate else 0, row.track)
+            for row, estimate in answered
+            if row.track is not None
+        ]
+        self._db.executemany(
+            "UPDATE tracks SET unsent = unsent - 1, last_seq = max(last_seq, ?) WHERE track = ?",
+            counts,
         )
-        self._db.execute(update, [sent, last_seq, track])
-        query = "SELECT unsent, last_seq, smoothed_seq FROM tracks WHERE track = ?"
-        counts: tuple[int, int, int] = self._db.execute(query, [track]).fetchone()
-        return counts
+        query = "SELECT track, unsent, last_seq, smoothed_seq FROM tracks WHERE track = ?"
+        return [
+            Progress._make(self._db.execute(query, [track]).fetchone())
+            for track in dict.fromkeys(track for _, track in counts)
+        ]
 
     def record_smoothed(self, track: str, estimates: list[Estimate]) -> None:
         records = ((track, estimate["seq"], _state(estimate)) for estimate in estimates)

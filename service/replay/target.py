@@ -1,6 +1,7 @@
 """The service that a replay talks to, which is left as it was found but for the new tracks."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from itertools import islice
 from uuid import uuid4
@@ -8,10 +9,12 @@ from uuid import uuid4
 from service.client import Client, ClientError, ServiceError
 from service.client.messages import Config
 from service.replay.job import Job, ReplayError
-from service.replay.spool import Spool
+from service.replay.spool import Progress, Spool
 
 # Listing this many tracks takes about as long as asking for one.
 _LISTED_FOR_ONE = 20
+# Requests that arrive together share one write to disk.
+_DELETES_AT_ONCE = 16
 
 
 @contextmanager
@@ -74,3 +77,9 @@ def _existing(client: Client, spool: Spool, prefix: str) -> Iterator[str]:
         except ServiceError as error:
             if error.status not in (404, 422):
                 raise
+
+
+def delete_finished(client: Client, progress: list[Progress], prefix: str) -> None:
+    finished = [prefix + each.track for each in progress if each.last_seq and not each.unsent]
+    with ThreadPoolExecutor(_DELETES_AT_ONCE) as threads:
+        list(threads.map(client.delete, finished))

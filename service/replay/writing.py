@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import BinaryIO
@@ -10,6 +11,8 @@ from service.exports import spreadsheet_text
 from service.replay.spool import Result, Spool
 
 _ROWS_IN_WRITE = 2000
+# Only a refused row's id can hold these, and a terminal must not obey them.
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 class Writer:
@@ -38,5 +41,5 @@ class Writer:
 def _cells(result: Result, width: int) -> list[object]:
     # The numbers keep their JSON spelling, which is exact.
     state = result.state[1:-1].decode().split(",") if result.state else [""] * width
-    track = spreadsheet_text(result.track or "").replace("\r", " ")
+    track = _CONTROLS.sub(" ", spreadsheet_text(result.track or ""))
     return [track, result.time, result.status, result.weight, *state]

@@ -4,10 +4,12 @@ import re
 import signal
 import subprocess
 import time
+from contextlib import nullcontext
 from uuid import uuid4
 
 import pytest
 
+from service.replay import run
 from tests.service.client.bad_network import BadNetwork
 
 
@@ -77,3 +79,22 @@ def test_the_input_is_never_the_output(replay, tmp_path):
     with replay.file.open("a") as appended:
         assert "overwrite the input" in replay(content, stdout=appended, exits=1).stderr
     assert replay.file.read_text() == content
+
+
+@pytest.mark.parametrize(("kept", "left"), [(2, 0), (3, 3)])
+def test_its_own_service_is_rid_of_finished_tracks_once_they_are_many(
+    replay, server, monkeypatch, kept, left
+):
+    monkeypatch.setattr(run, "service_url", lambda job: nullcontext(server.url))
+    monkeypatch.setattr(run, "_TRACKS_KEPT", kept)
+    tracks = [uuid4().hex for _ in range(3)]
+    rows = "".join(f"{track},{time},{time}\n" for time in range(20) for track in tracks)
+    statuses = [row["status"] for row in replay("track,time,x\n" + rows, own_service=True).rows]
+    assert statuses == ["started"] * 3 + ["updated"] * 57
+    assert sum(server.http.get(f"/v1/tracks/{track}").is_success for track in tracks) == left
+
+
+def test_escape_codes_in_a_file_do_not_reach_the_terminal(replay):
+    done = replay(positions([0]) + "\x1b[2Jb,0,0\n")
+    assert [row["status"] for row in done.rows] == ["started", "invalid"]
+    assert "\x1b" not in done.stdout + done.stderr
