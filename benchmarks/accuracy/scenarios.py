@@ -1,6 +1,5 @@
 """Simulated scenarios with known truth, from a walker to a jet."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -49,11 +48,6 @@ class Scenario:
         truth = path - path[self.steps // 2] + [0, self.distance]
         errors = self.fault(rng.standard_normal(truth.shape), rng)
         return Run(time, truth, self.sensor.measure(truth, errors))
-
-    def rms_error(self, track: Callable[[Run], Array], seeds: Iterable[int] = range(20)) -> float:
-        """Score `track`, which gives an estimated x, y for each measurement of a run."""
-        misses = [(track(run) - run.truth)[UNSCORED:] for run in map(self.simulate, seeds)]
-        return float(np.sqrt(np.square(misses).sum(axis=-1).mean()))
 
 
 G = 9.81

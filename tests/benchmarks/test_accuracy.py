@@ -15,25 +15,25 @@ SETTLED = slice(12, None)
 
 # RMS position errors in metres, about a fifth above what they are.
 AUTOMATIC_CEILINGS = {
-    "Gaussian noise": 5,
-    "spikes": 5.9,
+    "Gaussian noise": 5.1,
+    "spikes": 5.8,
     "near spikes": 7.5,
-    "heavy tails": 7.2,
-    "bursts": 8.3,
-    "ghosts": 5.9,
+    "heavy tails": 7.4,
+    "bursts": 6.8,
+    "ghosts": 5.5,
     "understated noise": 11,
-    "false start": 5,
-    "gaps, spikes": 9.7,
-    "turns": 6.2,
+    "false start": 5.1,
+    "gaps, spikes": 9.4,
+    "turns": 6,
     "turns, spikes": 13,
     "walker, 0.1 s radar, spikes": 0.3,
-    "drone over a 0.5 s radar, spikes": 3.6,
+    "drone over a 0.5 s radar, spikes": 3.5,
     "ship, 2.5 s radar, bursts": 20,
     "airliner, 4.8 s radar": 83,
-    "airliner, 12 s radar, spikes": 850,
+    "airliner, 12 s radar, spikes": 830,
     "jet, 1 s radar, spikes": 66,
-    "jet, 4 s radar": 150,
-    "jet, 4 s radar, spikes": 500,
+    "jet, 4 s radar": 130,
+    "jet, 4 s radar, spikes": 430,
 }
 GIVEN_CEILINGS = {
     "Gaussian noise": 5,
@@ -115,12 +115,11 @@ def test_spikes_in_one_component_cost_the_others_nothing(process_noise):
     assert error(0.2) < 1.03 * error(0)
 
 
-@pytest.mark.parametrize(("process_noise", "least"), [(GIVEN, 0.85), (None, 0.65)])
-def test_the_reported_uncertainty_is_honest(process_noise, least):
-    """An automatic track allows for a turn that never comes, and so errs on the safe side."""
+@pytest.mark.parametrize("process_noise", [GIVEN, None])
+def test_the_reported_uncertainty_is_honest(process_noise):
     normalised = []
     for time, truth, fixes in map(gaussian_flight, SEEDS):
         estimates = track(time, fixes, Position([5] * 3), ConstantVelocity(process_noise))
         misses = (estimates.state - truth)[SETTLED, :, None]
         normalised.append(misses.mT @ np.linalg.solve(estimates.covariance[SETTLED], misses))
-    assert least < np.mean(normalised) / 6 < 1.15
+    assert np.mean(normalised) == pytest.approx(6, rel=0.15)

@@ -50,7 +50,7 @@ def test_the_three_algorithms_have_the_same_error(shot_noise):
         np.testing.assert_allclose(errors.by_step, first.by_step, rtol=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize(("shot_noise", "allowed"), [(False, 1.02), (True, 1.15)])
 def test_the_default_stays_close_to_the_kalman_filter(shot_noise, allowed, seed):
     runs = paper.simulate(EXAMPLE_1, 100, shot_noise=shot_noise, seed=seed)
