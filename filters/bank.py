@@ -21,7 +21,7 @@ AGILE_ARRIVING = 0.16  # added for the top rung, times the share of time spent t
 HABIT_RATE = 0.02  # habits are averages over about 50 measurements
 PRIOR_AGE = 10.0  # measurements that the first guess at the outlier rate counts for
 
-# Between these probabilities of an inlier, the estimate also allows for the other verdict.
+# Between these probabilities of an inlier, a rung also allows for the other verdict.
 SURELY_FALSE = 0.003
 SURELY_TRUE = 0.95
 DOUBT_SPREAD = 2.0

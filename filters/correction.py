@@ -2,6 +2,7 @@
 
 from filters.algorithms import update
 from filters.bank import SURELY_TRUE, restart, update_bank
+from filters.detour import note_detour
 from filters.equations import measurement_size, presence
 from filters.gaussian import belief_size
 from filters.jit import Array, compiled, scratch, view
@@ -12,7 +13,7 @@ from filters.memory import Track, as_track, belief_of, outlier_rates, rival
 from filters.misfit import chi_square, misfit
 from filters.observation import observe
 from filters.plan import KernelKind, Plan, as_plan
-from filters.recovery import challenge, dismiss_rival, doubt, is_forgotten, note_detour
+from filters.recovery import challenge, dismiss_rival, doubt, is_forgotten
 from filters.weighting import (
     COMPONENT_PLATEAU,
     PLATEAU,

@@ -14,6 +14,7 @@ from filters.plan import Plan
 
 RUNGS = 4  # filters in a bank
 WINDOW = 15  # misfits that a single filter remembers
+SETTLED_AGE = 10.0  # measurements from which on a track is trusted over a few that disagree
 
 
 class Track:

@@ -6,13 +6,12 @@ thought, gives measurements that agree, and those are the rival's support.
 
 import math
 
-from filters.algorithm_1b import measurement_update, time_update
-from filters.equations import innovate, measurement_parts, measurement_size
-from filters.gaussian import read_factor, widen, write_factor
+from filters.detour import is_on_old_course
+from filters.equations import measurement_size
+from filters.following import believe, give_way, keep_height, position_error
 from filters.jit import Array, compiled, scratch
-from filters.ladder import top_noise
-from filters.linalg import all_below, clear, copy, fill, place, row_product, triangularise
-from filters.memory import Track, as_track, belief_of, detour, rival
+from filters.linalg import all_below, copy, fill
+from filters.memory import SETTLED_AGE, Track, as_track, detour, rival
 from filters.misfit import chi_square, misfit, noise_misfit
 from filters.observation import observe
 from filters.plan import Plan, as_plan
@@ -20,27 +19,16 @@ from filters.starting import first_belief
 
 LARGEST = 1e150  # beyond this a square overflows
 WILD = 1e16  # a d² at which correcting a belief would leave mostly round-off
-AGILITY = 100.0  # the rival's process noise, in units of a given one
 GATE = 2.2  # deviations of χ² within which a measurement agrees with the rival
 MUCH_NEARER = 0.1  # it also agrees if its squared error is this share of the track's
 DECISIVE = 4.0  # and counts in full where the logarithm of that ratio reaches this
 LINEAR_NEARER = 0.5  # the share for a linear model, whose rival cannot give way as freely
-GIVE = 3.0  # a belief that gives way is widened by this many times the error
 SUPPORT = 4.0  # measurements in agreement that replace a settled track
 UNSETTLED_SUPPORT = 3.0  # and a younger one, however little time they span
-SETTLED_AGE = 10.0
 BACKTRACK = 2.5  # steps' lengths that a false first or second measurement can explain
 ALONE = 5.0  # an error in height this many times any other is the height's alone
 HEIGHT_PATIENCE = 3.0  # times the usual patience
-OLD_COURSE = 0.2  # a measurement is on it if its squared error there is this share of the track's
-DETOUR_MEMORY = 0.5  # times the patience
 FORGOTTEN = 1e4  # a silence of this many intervals leaves nothing to judge a measurement by
-
-
-@compiled
-def predict_rival(plan: Plan, memory: Array, motion: Array) -> None:
-    noise = top_noise(plan, memory) if plan.rungs else AGILITY * plan.process_noise
-    time_update(plan.n, plan.m, motion, math.sqrt(noise), rival(plan, memory))
 
 
 @compiled
@@ -62,18 +50,6 @@ def doubt(plan: Plan, memory: Array, predicted: Array, nis: float) -> None:
     track = as_track(memory)
     copy(predicted, rival(plan, memory))
     track.support, track.doubt = 1.0, 1.0 + nis
-
-
-@compiled
-def note_detour(plan: Plan, memory: Array, predicted: Array, weight: float) -> None:
-    """Add this step's correction to the detour. It fades while measurements confirm the track."""
-    track, state, offset = as_track(memory), belief_of(plan, memory), detour(plan, memory)
-    kept = 0.0
-    if track.age >= SETTLED_AGE and plan.patience > 0:
-        kept = plan.patience / (plan.patience + weight * track.silence / DETOUR_MEMORY)
-    for i in range(plan.n):
-        rate = offset[i + plan.axes] if i + plan.axes < plan.n else 0.0
-        offset[i] = kept * (offset[i] + rate * track.silence + state[i] - predicted[i])
 
 
 @compiled
@@ -102,7 +78,7 @@ def challenge(
         track.rival_width = max(track.rival_width, count)
         wins |= _has_won(plan, memory, measurement, predicted)
     if wins and plan.axes == 3 and count < 3:
-        _keep_height(n, predicted, belief)
+        keep_height(n, predicted, belief)
     if track.support == 0 or not all_below(LARGEST, belief):
         fill(0.0, belief)
         dismiss_rival(plan, memory)
@@ -135,15 +111,15 @@ def _contend(
     else:
         track.support, track.support_for, track.forgiven = 2.0, track.silence, 0.0
     if not agrees:
-        _give_way(plan, max(track.silence, track.interval), measurement, belief)
-    _believe(plan, measurement, belief)
+        give_way(plan, max(track.silence, track.interval), measurement, belief)
+    believe(plan, measurement, belief)
 
 
 @compiled
 def _has_won(plan: Plan, memory: Array, measurement: Array, predicted: Array) -> bool:
     track, error = as_track(memory), scratch((plan.axes,))
-    _position_error(plan, measurement, predicted, error)
-    if track.support >= SUPPORT and _is_on_old_course(error, detour(plan, memory)):
+    position_error(plan, measurement, predicted, error)
+    if track.support >= SUPPORT and is_on_old_course(error, detour(plan, memory)):
         return True
     if plan.per_component and plan.axes == 3:
         climbed = predicted[plan.axes + 2] * (track.support_for + track.interval)
@@ -157,16 +133,6 @@ def _has_won(plan: Plan, memory: Array, measurement: Array, predicted: Array) ->
 
 
 @compiled
-def _is_on_old_course(error: Array, offset: Array) -> bool:
-    """Errors that grow by degrees lead a track away. When they end, the target is where it was."""
-    from_track = from_course = 0.0
-    for axis in range(len(error)):
-        from_track += error[axis] ** 2
-        from_course += (error[axis] + offset[axis]) ** 2
-    return from_course < OLD_COURSE * from_track
-
-
-@compiled
 def _is_unfounded(plan: Plan, track: Track, measurement: Array, predicted: Array) -> bool:
     """Whether the track has less to go on than this one measurement."""
     error = scratch((plan.axes,))
@@ -175,84 +141,10 @@ def _is_unfounded(plan: Plan, track: Track, measurement: Array, predicted: Array
     if track.age != 2:
         return False
     # A velocity from two measurements is false if either was, and the third then lies behind.
-    _position_error(plan, measurement, predicted, error)
+    position_error(plan, measurement, predicted, error)
     miss = speed = ahead = 0.0
     for axis in range(plan.axes):
         velocity = predicted[plan.axes + axis]
         miss, speed = miss + error[axis] ** 2, speed + velocity**2
         ahead += error[axis] * velocity
     return ahead < 0 and miss < speed * (BACKTRACK * max(track.silence, track.interval)) ** 2
-
-
-@compiled
-def _keep_height(n: int, predicted: Array, belief: Array) -> None:
-    """Nothing vouches for the rival's height, so it takes the track's, and its uncertainty."""
-    S, pre_array = scratch((n, n)), scratch((n, 2 * n))
-    clear(pre_array)
-    read_factor(belief, S)
-    place(S, 1.0, 0, 0, pre_array)
-    read_factor(predicted, S)
-    for i in range(2, n, 3):
-        belief[i] = predicted[i]
-        for j in range(n):
-            pre_array[i, j], pre_array[i, n + j] = 0.0, S[i, j]
-    triangularise(pre_array, S)
-    write_factor(S, belief)
-
-
-@compiled
-def _believe(plan: Plan, measurement: Array, belief: Array) -> None:
-    weights = scratch((plan.m,))
-    fill(1.0, weights)
-    measurement_update(plan.n, plan.m, measurement, weights, belief)
-
-
-@compiled
-def _give_way(plan: Plan, seconds: float, measurement: Array, belief: Array) -> None:
-    """Widen the belief until it can explain the measurement."""
-    n, axes = plan.n, plan.axes
-    direction, error = scratch((n,)), scratch((axes,))
-    if not axes:
-        _give_way_blindly(plan, measurement, belief)
-        return
-    # As if the velocity had changed just after the last measurement.
-    _position_error(plan, measurement, belief, error)
-    level = math.hypot(error[0], error[1] if axes > 1 else 0.0)
-    for axis in range(axes):
-        fill(0.0, direction)
-        direction[axis] = GIVE * (level if axis < 2 else error[axis])
-        direction[axes + axis] = direction[axis] / seconds if seconds > 0 else 0.0
-        widen(n, belief, direction)
-
-
-@compiled
-def _give_way_blindly(plan: Plan, measurement: Array, belief: Array) -> None:
-    """Nothing is known of a linear model's states, so widen along Kalman's corrections.
-
-    Each component has its own: one direction for all would let the next error in one of them
-    drag the states of the others along.
-    """
-    before, direction, weights = scratch(belief.shape), scratch(belief.shape), scratch((plan.m,))
-    copy(belief, before)
-    for component in range(plan.m):
-        fill(0.0, weights)
-        weights[component] = 1.0
-        copy(before, direction)
-        measurement_update(plan.n, plan.m, measurement, weights, direction)
-        for i in range(plan.n):
-            direction[i] = GIVE * (direction[i] - before[i])
-        widen(plan.n, belief, direction)
-
-
-@compiled
-def _position_error(plan: Plan, measurement: Array, state: Array, error: Array) -> None:
-    """The innovation along the model's axes."""
-    e = scratch((plan.m,))
-    H, _, y = measurement_parts(plan.n, plan.m, measurement)
-    innovate(H, y, state, e)
-    fill(0.0, error)
-    for i in range(plan.m):
-        reach = row_product(H, i, H, i)
-        if reach > 0.0:
-            for axis in range(plan.axes):
-                error[axis] += H[i, axis] * e[i] / reach

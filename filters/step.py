@@ -6,17 +6,18 @@ from filters.algorithms import predict
 from filters.bank import predict_bank, restart
 from filters.correction import correct, record_weights
 from filters.equations import measurement_size, motion_size
+from filters.following import predict_rival
 from filters.frame import enter, follow, plant, report
 from filters.gaussian import belief_size
 from filters.jit import Array, Indices, compiled, entry, scratch, view
 from filters.ladder import blended_noise, learn_speed
 from filters.layout import BELIEF, GEO_SIZE, PROCESS_NOISE, STATUS, TIME, Status
 from filters.linalg import all_below, all_finite, copy, fill
-from filters.memory import as_track, belief_of, frame_of, outlier_rates
+from filters.memory import SETTLED_AGE, as_track, belief_of, frame_of, outlier_rates
 from filters.motion import build_motion
 from filters.observation import observe
 from filters.plan import ROW_TIME, ROW_VALUES, Plan, as_plan, has_sensor
-from filters.recovery import LARGEST, SETTLED_AGE, predict_rival
+from filters.recovery import LARGEST
 from filters.starting import first_belief
 
 FIRST_OUTLIER_RATE = 0.1

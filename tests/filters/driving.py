@@ -17,3 +17,17 @@ def advance(track_filter, rows, matrices=None, memory=None):
     """One track's estimates. A `memory` that is given is changed."""
     memory = track_filter.blank_memory() if memory is None else memory
     return track_filter.advance(memory[None], np.zeros(len(rows), np.int64), rows, matrices)[0]
+
+
+def straight(times, velocity=(60.0, 25.0)):
+    """The positions of a target that leaves the origin at time 0."""
+    return np.outer(times, velocity)
+
+
+def noisy(positions, std=10.0, seed=0):
+    return np.random.default_rng(seed).normal(positions, std)
+
+
+def misses(estimates, positions):
+    """How far each estimate is from its position."""
+    return np.linalg.norm(estimates.state[:, : positions.shape[1]] - positions, axis=1)
