@@ -5,6 +5,8 @@ carries that out and sends back the response or the failure.
 """
 
 from collections.abc import Generator, Iterable, Mapping
+from datetime import datetime
+from decimal import Decimal
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 from uuid import uuid4
@@ -178,7 +180,11 @@ def _encoded(body: object) -> bytes:
 
 
 def _plain(value: Any) -> Any:
-    """Mappings other than dict, and the arrays that orjson leaves: slices and transposes."""
+    """What orjson leaves: pandas' times, a database's decimals, other mappings, array slices."""
+    if isinstance(value, datetime):
+        return value.isoformat()
+    if isinstance(value, Decimal):
+        return float(value)
     return dict(value) if isinstance(value, Mapping) else value.tolist()
 
 

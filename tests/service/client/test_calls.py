@@ -2,6 +2,7 @@ import inspect
 import subprocess
 import sys
 from datetime import UTC, datetime
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -64,6 +65,16 @@ def test_arrays_and_datetimes_are_sent_as_they_are(client, name):
     moment = datetime(2024, 3, 14, tzinfo=UTC)
     estimate = client.push(name, {"time": moment, "x": np.float32(2), "y": np.int64(3)})
     assert (estimate["time"], estimate["state"][:2]) == (moment.timestamp(), [2, 3])
+
+
+def test_values_from_data_frames_and_databases_are_sent_as_they_are(client, name):
+    class Timestamp(datetime):
+        pass
+
+    client.create(CONFIG, id=name)
+    moment = Timestamp(2024, 3, 14, tzinfo=UTC)
+    estimate = client.push(name, {"time": moment, "x": Decimal("2.5"), "y": 3})
+    assert (estimate["time"], estimate["state"][:2]) == (moment.timestamp(), [2.5, 3])
 
 
 def test_the_key_opens_requests_and_sockets(start_server):
