@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from tests.support.processes import ROOT, environment
+from tests.support.tools import needs_curl
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -27,6 +28,7 @@ def curl_answers(page, server):
     return [json.loads(line) for line in run(["sh", "-ec"], script, server).splitlines()]
 
 
+@needs_curl
 def test_the_readmes_examples_give_what_it_says(start_server):
     server = start_server()
     answer = curl_answers("README.md", server)[-1]
@@ -38,6 +40,7 @@ def test_the_readmes_examples_give_what_it_says(start_server):
     assert len(json.loads(run([sys.executable, "-c"], program, server))) == 4
 
 
+@needs_curl
 def test_the_api_pages_examples_work(start_server):
     _, mixed, _, bulk = curl_answers("docs/api.md", start_server())
     assert [each["status"] for each in mixed + bulk] == ["started", "updated", "started", "started"]

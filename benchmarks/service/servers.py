@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+import psutil
+
 from benchmarks.service.traffic import CONFIG
 from service.store.embedded import EmbeddedStore
 from tests.support.processes import ROOT, Server, eventually, free_port
@@ -35,7 +37,7 @@ def baselines() -> Iterator[int]:
 
 
 def resident_mb(server: Server) -> float:
-    return int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(server.process.pid)])) / 1024
+    return psutil.Process(server.process.pid).memory_info().rss / 2**20
 
 
 def _is_listening(port: int) -> bool:

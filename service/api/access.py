@@ -5,6 +5,7 @@ import hmac
 import ipaddress
 from enum import Enum, auto
 from functools import lru_cache
+from urllib.parse import unquote_to_bytes
 
 from starlette.types import Scope
 
@@ -90,7 +91,9 @@ def _offered_keys(scope: Scope, headers: dict[bytes, bytes]) -> list[bytes]:
     offered = [key.strip()] if scheme.lower() == BEARER.encode() else []
     # Two: "bearer" and a key. A long list would be many guesses for the price of one.
     for name in scope.get("subprotocols", [])[:2]:
-        offered += {name.encode(), name.removeprefix(f"{BEARER}.").encode()}
+        key_text = name.removeprefix(f"{BEARER}.")
+        # A subprotocol cannot hold "/" or "=", so such a key comes percent-encoded.
+        offered += {name.encode(), key_text.encode(), unquote_to_bytes(key_text)}
     return offered
 
 

@@ -1,5 +1,6 @@
 """Real processes for tests and benchmarks: the service, and Valkey alone or as a cluster."""
 
+import contextlib
 import os
 import signal
 import socket
@@ -9,6 +10,7 @@ import time
 from pathlib import Path
 
 import httpx
+import psutil
 import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
@@ -39,8 +41,10 @@ def environment(extra=None):
 
 
 def is_running(pid):
-    found = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True)
-    return bool(found.stdout.strip()) and not found.stdout.strip().startswith("Z")
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 def plain_redis(**address):
@@ -106,12 +110,11 @@ class Server:
         return plain_redis(unix_socket_path=str(socket_path(self.data_dir.resolve())))
 
     def worker_pids(self):
-        found = subprocess.run(
-            ["ps", "-eww", "-o", "pid,ppid,args"], capture_output=True, text=True
-        )
-        rows = (line.split(None, 2) for line in found.stdout.splitlines()[1:])
-        parent = str(self.process.pid)
-        return [int(pid) for pid, ppid, args in rows if ppid == parent and "spawn_main" in args]
+        found = []
+        for child in psutil.Process(self.process.pid).children():
+            with contextlib.suppress(psutil.NoSuchProcess):
+                found += [child.pid] if "spawn_main" in " ".join(child.cmdline()) else []
+        return found
 
     def is_ready(self):
         try:

@@ -79,6 +79,8 @@ def test_a_socket_takes_its_key_as_a_header_or_a_subprotocol(locked):
     assert handshake_status(locked, subprotocols=["bearer", "wrong"]) == 401
     assert handshake_status(locked, additional_headers=bearer(WRITE)) == 101
     assert handshake_status(locked, subprotocols=[WRITE]) == 101
+    encoded = "".join(f"%{byte:02X}" for byte in WRITE.encode())
+    assert handshake_status(locked, subprotocols=["bearer", encoded]) == 101
     with open_socket(locked, "/v1/stream", subprotocols=["bearer", WRITE]) as socket:
         assert socket.subprotocol == "bearer"
 

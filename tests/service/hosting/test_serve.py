@@ -77,6 +77,7 @@ def test_a_signal_finishes_what_is_in_flight_and_closes_sockets(start_server, wo
     ):
         store.client_pause(1500, all=False)
         send(socket, fix(0, track=one))
+        eventually(lambda: store.info()["blocked_clients"] == 1)  # or the two may share a commit
         request = pool.submit(push, server, other, fix(0))
         eventually(lambda: store.info()["blocked_clients"] == 2)
         assert server.stop(how) == 0
