@@ -2,18 +2,18 @@
 
 import re
 from itertools import islice
-from typing import Any, BinaryIO, Literal
+from typing import Any, BinaryIO
 
 from service.api.json_shape import too_many_rows
 from service.api.queries import BulkQuery
-from service.files import BadRow, FileError, ReadOptions, Table, read_table
+from service.files import BadRow, FileError, Format, ReadOptions, Table, read_table
 from service.limits import MAX_REQUEST_ROWS
 from service.problems import Problem
 from service.tracking.setup import Setup
 
 # The work of reading one row, counted in ordinary rows.
 TABLE_COST = 4
-TABLE_FORMATS: dict[str, Literal["csv", "ndjson"]] = {
+TABLE_FORMATS: dict[str, Format] = {
     "text/csv": "csv",
     "text/tab-separated-values": "csv",
     "application/x-ndjson": "ndjson",

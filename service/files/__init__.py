@@ -2,6 +2,15 @@
 
 from service.files.options import FileError, ReadOptions
 from service.files.rows import BadRow, Row
-from service.files.table import Table, read_table, recognised_fields
+from service.files.table import Format, Table, read_table, recognised_fields
 
-__all__ = ["BadRow", "FileError", "ReadOptions", "Row", "Table", "read_table", "recognised_fields"]
+__all__ = [
+    "BadRow",
+    "FileError",
+    "Format",
+    "ReadOptions",
+    "Row",
+    "Table",
+    "read_table",
+    "recognised_fields",
+]

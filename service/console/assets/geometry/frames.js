@@ -20,7 +20,6 @@ export function earthFrame(centre) {
   const map = new EarthMap(centre);
   return {
     name: "earth",
-    centre,
     project: (place) => map.project(place),
 
     /** Where one metre east and one metre north of `place` lead on the map. */
