@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.processes import ROOT, environment
+from tests.support.tools import needs_curl
 
 EXAMPLES = ROOT / "examples"
 
@@ -27,6 +28,7 @@ def examples_origin():
         pages.shutdown()
 
 
+@needs_curl
 def test_curl(service, client):
     _, _, false_plot, forecast = map(json.loads, run("sh", EXAMPLES / "curl.sh", service.url))
     assert false_plot["status"] == "outlier"

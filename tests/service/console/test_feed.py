@@ -69,7 +69,8 @@ def test_past_the_limit_a_track_is_found_by_its_whole_id(visit, start_server):
 
 
 def test_a_read_key_is_asked_for_once_and_outlasts_a_restart(visit, start_server):
-    server = start_server("--api-key", "writer-0123456789", "--read-key", "reader-0123456789")
+    read_key = "reader/0123+(%41)=="  # No WebSocket subprotocol can hold this as it is.
+    server = start_server("--api-key", "writer-0123456789", "--read-key", read_key)
     with Client(server.url, api_key="writer-0123456789") as client:
         add_track(client, "a", eastbound(range(5)))
         console = visit(f"{server.url}/#track=a")
@@ -80,7 +81,7 @@ def test_a_read_key_is_asked_for_once_and_outlasts_a_restart(visit, start_server
         page.fill("#key", "wrong")
         page.press("#key", "Enter")
         expect(page.get_by_text("That key was refused")).to_be_visible()
-        page.fill("#key", "reader-0123456789")
+        page.fill("#key", read_key)
         page.press("#key", "Enter")
         expect(share).to_have_text("0 of 5 ignored")
         page.reload()
@@ -99,4 +100,4 @@ def test_a_read_key_is_asked_for_once_and_outlasts_a_restart(visit, start_server
         # Only the socket's estimates count towards the rate.
         client.push_many("a", eastbound(range(9, 50)))
         expect(page.locator("#totals")).to_contain_text("estimates/s")
-    assert "reader-0123456789" not in server.log
+    assert read_key not in server.log

@@ -36,6 +36,9 @@ export async function getHistory(id, after) {
   return answer?.estimates ?? [];
 }
 
+/** A subprotocol cannot hold every character that a key can, such as base64's / and =. */
+const asToken = (key) => key.replace(/[^\w.~-]/g, (sign) => `%${sign.charCodeAt(0).toString(16)}`);
+
 /** Resolves to a socket that carries every track's estimates, once its subscription is in force. */
 export function openStream() {
   const url = new URL(
@@ -45,7 +48,7 @@ export function openStream() {
   url.protocol = url.protocol.replace("http", "ws");
   const key = savedKey();
   return new Promise((resolve, reject) => {
-    const socket = new WebSocket(url, key ? ["bearer", key] : []);
+    const socket = new WebSocket(url, key ? ["bearer", asToken(key)] : []);
     socket.onopen = () => resolve(socket);
     socket.onclose = () => reject(new Error("The WebSocket was refused."));
   });
