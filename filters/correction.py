@@ -1,19 +1,20 @@
 """The second half of a step: weigh the measurement, correct the track, and hear the rival."""
 
 from filters.algorithms import update
-from filters.bank import SURELY_TRUE, restart, update_bank
+from filters.bank import SURELY_TRUE, update_bank
 from filters.detour import note_detour
 from filters.equations import measurement_size, presence
+from filters.gap import ends_gap, notice_gap, sift
 from filters.gaussian import belief_size
 from filters.jit import Array, compiled, scratch, view
 from filters.ladder import learn_speed
 from filters.layout import NIS, OUTLIER_WEIGHT, WEIGHT, Status
 from filters.linalg import all_below, copy, fill
-from filters.memory import Track, as_track, belief_of, outlier_rates, rival
+from filters.memory import Track, as_track, belief_of, outlier_rates
 from filters.misfit import chi_square, misfit
 from filters.observation import observe
 from filters.plan import KernelKind, Plan, as_plan
-from filters.recovery import challenge, dismiss_rival, doubt, is_forgotten
+from filters.recovery import challenge, dismiss_rival, is_forgotten
 from filters.weighting import (
     COMPONENT_PLATEAU,
     PLATEAU,
@@ -24,13 +25,10 @@ from filters.weighting import (
 )
 
 ACCEPTED_WEIGHT = 0.5  # a measurement with less goes to the rival
-GAP = 4.0  # a silence of this many intervals leaves the track unsure of its next measurement
-AGE_AFTER_GAP = 4.0
-AGE_AFTER_RECOVERY = 3.0
-# A bank takes a measurement whole when it is surely true, or just this likely
-TRUSTED_SECOND = 0.01  # if it is the second, with nothing to contradict it,
-TRUSTED_CLEAN = 0.3  # or if the sensor's outlier rate
-CLEAN = 0.03  # is below this.
+# A bank takes a measurement whole when it is surely true, and sometimes when it is less likely:
+TRUSTED_CLEAN = 0.3  # from a clean sensor
+TRUSTED_BLINDLY = 0.01  # the track's second, or a clean sensor's first after a gap
+CLEAN = 0.03  # the outlier rate under which a sensor is clean
 INTERVAL_RATE = 0.2
 
 
@@ -65,15 +63,10 @@ def correct(
         return Status.BREAKDOWN
     weight = least_present(plan, measurement, weights)
     status = Status.OUTLIER if weight < OUTLIER_WEIGHT else Status.UPDATED
-    if plan.kernel == KernelKind.ADAPTIVE:
-        if plan.axes:
-            note_detour(plan, memory, predicted, weight)
-        if weight >= ACCEPTED_WEIGHT:
-            _accept(plan, memory, count, nis, predicted)
-        elif challenge(constants, memory, row, overrides, predicted):
-            _recover(plan, memory)
-            fill(1.0, weights)
-            status = Status.RECOVERED
+    adaptive = plan.kernel == KernelKind.ADAPTIVE
+    if adaptive and _hear_rival(constants, memory, row, overrides, predicted, count, weight):
+        fill(1.0, weights)
+        status = Status.RECOVERED
     _end_silence(track)
     estimate[NIS] = nis
     record_weights(plan, measurement, weights, estimate)
@@ -111,40 +104,40 @@ def _adaptive_weights(
 @compiled
 def _trusted_above(plan: Plan, memory: Array) -> float:
     track = as_track(memory)
-    if track.age == 1 or is_forgotten(track):
-        return TRUSTED_SECOND
-    return TRUSTED_CLEAN if all_below(CLEAN, outlier_rates(plan, memory)) else SURELY_TRUE
+    clean = all_below(CLEAN, outlier_rates(plan, memory))
+    if track.age == 1 or is_forgotten(track) or (clean and ends_gap(track)):
+        return TRUSTED_BLINDLY
+    return TRUSTED_CLEAN if clean else SURELY_TRUE
 
 
 @compiled
-def _after_gap(track: Track) -> bool:
-    return track.age > 1 and 0 < GAP * track.interval < track.silence
-
-
-@compiled
-def _accept(plan: Plan, memory: Array, count: int, nis: float, predicted: Array) -> None:
-    track = as_track(memory)
-    if count >= track.rival_width:
+def _hear_rival(
+    constants: Array,
+    memory: Array,
+    row: Array,
+    overrides: Array,
+    predicted: Array,
+    count: int,
+    weight: float,
+) -> bool:
+    """Returns whether the rival has become the track."""
+    plan, track = as_plan(constants), as_track(memory)
+    accepted, recovered = weight >= ACCEPTED_WEIGHT, False
+    if plan.axes:
+        notice_gap(plan, memory, accepted)
+        note_detour(plan, memory, predicted, weight)
+    if track.gap > 0:
+        recovered = sift(constants, memory, row, overrides, predicted, accepted)
+    elif not accepted:
+        recovered = challenge(constants, memory, row, overrides, predicted)
+    elif count >= track.rival_width:
         dismiss_rival(plan, memory)
     else:  # it lacks a component, which may be the one in dispute
         track.support_for += track.silence
-    if plan.axes and _after_gap(track):
-        track.age = min(track.age, AGE_AFTER_GAP - 1)
-        doubt(plan, memory, predicted, nis)
-    track.age += 1
-    if plan.rungs:
+    track.age += accepted
+    if plan.rungs and (accepted or recovered):
         learn_speed(plan, memory, belief_of(plan, memory))
-
-
-@compiled
-def _recover(plan: Plan, memory: Array) -> None:
-    track = as_track(memory)
-    copy(rival(plan, memory), belief_of(plan, memory))
-    restart(plan, memory)
-    track.age = 1.0 if track.support == 1 else AGE_AFTER_RECOVERY
-    dismiss_rival(plan, memory)
-    if plan.rungs:
-        learn_speed(plan, memory, belief_of(plan, memory))
+    return recovered
 
 
 @compiled

@@ -16,7 +16,9 @@ def note_detour(plan: Plan, memory: Array, predicted: Array, weight: float) -> N
     """Add this step's correction to the detour. It fades while measurements confirm the track."""
     track, state, offset = as_track(memory), belief_of(plan, memory), detour(plan, memory)
     kept = 0.0
-    if track.age >= SETTLED_AGE and plan.patience > 0:
+    if track.gap > 0:
+        kept = 1.0
+    elif track.age >= SETTLED_AGE and plan.patience > 0:
         kept = plan.patience / (plan.patience + weight * track.silence / DETOUR_MEMORY)
     for i in range(plan.n):
         rate = offset[i + plan.axes] if i + plan.axes < plan.n else 0.0

@@ -4,9 +4,8 @@ The top rung allows the hardest turn that is plausible at the target's speed, so
 serves a walker and a jet. Each rung below has a fixed fraction of the noise of the one above.
 """
 
-import math
-
-from filters.jit import Array, compiled
+from filters.jit import Array, compiled, view
+from filters.linalg import length
 from filters.memory import RUNGS, as_track, chances, habits_of
 from filters.plan import Plan
 
@@ -43,8 +42,6 @@ def blended_noise(plan: Plan, memory: Array) -> float:
 @compiled
 def learn_speed(plan: Plan, memory: Array, state: Array) -> None:
     track, habits = as_track(memory), habits_of(plan, memory)
-    square = 0.0
-    for axis in range(plan.axes):
-        square += state[plan.axes + axis] ** 2
+    speed = length(view(state, plan.axes, (plan.axes,)))
     share = max(1 / max(1.0, track.age - 1), track.silence / (track.silence + SPEED_MEMORY))
-    habits.speed += share * (math.sqrt(square) - habits.speed)
+    habits.speed += share * (speed - habits.speed)

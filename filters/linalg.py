@@ -19,13 +19,13 @@ def triangularise(A: Array, L: Array) -> None:
     for i in range(L.shape[1]):
         square = row_product(A, i, A, i)
         inverse = 0.0 if square < SMALLEST_SQUARE else 1.0 / square
-        length = 0.0 if square < SMALLEST_SQUARE else math.sqrt(square)
+        root = 0.0 if square < SMALLEST_SQUARE else math.sqrt(square)
         for j in range(i):
             L[j, i] = 0.0
-        L[i, i] = length
+        L[i, i] = root
         for j in range(i + 1, rows):
             share = row_product(A, j, A, i) * inverse
-            L[j, i] = share * length
+            L[j, i] = share * root
             for k in range(width):
                 A[j, k] -= share * A[i, k]
 
@@ -46,6 +46,14 @@ def row_times(A: Array, i: int, v: Array) -> float:
     for k in range(A.shape[1]):
         total += A[i, k] * v[k]
     return total
+
+
+@inlined
+def length(v: Array) -> float:
+    square = 0.0
+    for i in range(len(v)):
+        square += v[i] ** 2
+    return math.sqrt(square)
 
 
 @inlined

@@ -27,7 +27,7 @@ class Track:
     support_for: float  # seconds since the first of them
     rival_width: float  # the most components that one of them had
     forgiven: float  # 1 once a measurement has disagreed with the rival
-    doubt: float  # 1 + d² of a measurement taken on trust, which the rival left out; or 0
+    gap: float  # the seconds of a silence after which nothing is confirmed yet; or 0
 
 
 class Habits:

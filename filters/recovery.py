@@ -6,12 +6,13 @@ thought, gives measurements that agree, and those are the rival's support.
 
 import math
 
+from filters.bank import restart
 from filters.detour import is_on_old_course
 from filters.equations import measurement_size
 from filters.following import believe, give_way, keep_height, position_error
 from filters.jit import Array, compiled, scratch
 from filters.linalg import all_below, copy, fill
-from filters.memory import SETTLED_AGE, Track, as_track, detour, rival
+from filters.memory import SETTLED_AGE, Track, as_track, belief_of, detour, rival
 from filters.misfit import chi_square, misfit, noise_misfit
 from filters.observation import observe
 from filters.plan import Plan, as_plan
@@ -25,6 +26,7 @@ DECISIVE = 4.0  # and counts in full where the logarithm of that ratio reaches t
 LINEAR_NEARER = 0.5  # the share for a linear model, whose rival cannot give way as freely
 SUPPORT = 4.0  # measurements in agreement that replace a settled track
 UNSETTLED_SUPPORT = 3.0  # and a younger one, however little time they span
+UNSETTLED_AGE = 3.0  # of a track that has just recovered
 BACKTRACK = 2.5  # steps' lengths that a false first or second measurement can explain
 ALONE = 5.0  # an error in height this many times any other is the height's alone
 HEIGHT_PATIENCE = 3.0  # times the usual patience
@@ -36,7 +38,7 @@ def dismiss_rival(plan: Plan, memory: Array) -> None:
     track = as_track(memory)
     if track.support > 0:
         fill(0.0, rival(plan, memory))
-    track.support = track.support_for = track.rival_width = track.forgiven = track.doubt = 0.0
+    track.support = track.support_for = track.rival_width = track.forgiven = track.gap = 0.0
 
 
 @compiled
@@ -45,18 +47,25 @@ def is_forgotten(track: Track) -> bool:
 
 
 @compiled
-def doubt(plan: Plan, memory: Array, predicted: Array, nis: float) -> None:
-    """The track has taken a measurement on trust. Let the rival be the track without it."""
-    track = as_track(memory)
-    copy(predicted, rival(plan, memory))
-    track.support, track.doubt = 1.0, 1.0 + nis
+def fits(track: Track, count: int, nis: float) -> bool:
+    """Whether a measurement with this d² from the rival agrees with it."""
+    return nis < max(1.0, track.noise_scale) * chi_square(count, GATE)
+
+
+@compiled
+def take_over(plan: Plan, memory: Array, count: int, predicted: Array) -> None:
+    """Make the rival's belief the track's."""
+    if plan.axes == 3 and count < 3:
+        keep_height(plan.n, predicted, rival(plan, memory))
+    copy(rival(plan, memory), belief_of(plan, memory))
+    restart(plan, memory)
 
 
 @compiled
 def challenge(
     constants: Array, memory: Array, row: Array, overrides: Array, predicted: Array
 ) -> bool:
-    """Give a rejected measurement to the rival. Returns whether it should now be the track."""
+    """Give a rejected measurement to the rival. Returns whether it has become the track."""
     plan, track = as_plan(constants), as_track(memory)
     n, m = plan.n, plan.m
     measurement, each = scratch((measurement_size(n, m),)), scratch((m,))
@@ -71,18 +80,17 @@ def challenge(
         track.support = 1.0 if first_belief(plan, measurement, count, point, belief) else 0.0
         wins = unfounded
     else:
-        agrees = nis < max(1.0, track.noise_scale) * chi_square(count, GATE)
-        # Of two measurements that contradict each other after a gap, believe the less surprising.
-        wins = agrees and 1.0 + nis < track.doubt
-        _contend(plan, track, measurement, agrees, predicted, belief)
+        _contend(plan, track, measurement, fits(track, count, nis), predicted, belief)
         track.rival_width = max(track.rival_width, count)
-        wins |= _has_won(plan, memory, measurement, predicted)
-    if wins and plan.axes == 3 and count < 3:
-        keep_height(n, predicted, belief)
+        wins = _has_won(plan, memory, measurement, predicted)
     if track.support == 0 or not all_below(LARGEST, belief):
         fill(0.0, belief)
         dismiss_rival(plan, memory)
         return False
+    if wins:
+        take_over(plan, memory, count, predicted)
+        track.age = 1.0 if track.support == 1 else UNSETTLED_AGE
+        dismiss_rival(plan, memory)
     return wins
 
 
@@ -93,10 +101,7 @@ def _contend(
     each = scratch((plan.m,))
     own_error = noise_misfit(plan.n, plan.m, measurement, belief, each)
     tracks_error = noise_misfit(plan.n, plan.m, measurement, predicted, each)
-    first = track.support == 0 or track.doubt > 0
-    if track.doubt > 0 and not agrees:
-        copy(predicted, belief)
-    track.doubt = 0.0
+    first = track.support == 0
     track.support_for = 0.0 if first else track.support_for + track.silence
     if first:
         # The track's last position and this measurement make two.

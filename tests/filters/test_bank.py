@@ -68,10 +68,11 @@ def test_spikes_are_not_mistaken_for_noise():
     assert np.median(with_spikes) < 1.2 * np.median(with_gaps)
 
 
-def test_after_a_long_gap_a_reliable_sensor_is_believed():
+@pytest.mark.parametrize("off_course", [7000, 30_000])
+def test_after_a_long_gap_a_reliable_sensor_is_believed(off_course):
     times = np.r_[0:600:10, 2200]
     positions = straight(times, (5.0, 0.0))
-    positions[-1] += [-6000, 5000]
+    positions[-1, 1] += off_course
     found = track(times, noisy(positions), FIXES)
     assert misses(found, positions)[-1] < 40
     np.testing.assert_allclose(found.std[-1, :2], 10, rtol=0.2)

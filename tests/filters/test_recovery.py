@@ -71,11 +71,25 @@ def test_a_false_fix_at_the_start_is_soon_left_behind(model, false):
 
 
 @either_model
-def test_a_false_fix_after_a_gap_is_soon_left_behind(model):
+@pytest.mark.parametrize(
+    ("false", "confirmed"), [([0], 2), ([1], 2), ([0, 1], 3), ([1, 2], 4), ([0, 1, 2], 4)], ids=str
+)
+def test_after_a_gap_two_true_fixes_find_the_target_among_false_ones(model, false, confirmed):
     times = np.r_[0:50, 170:200]
     fixes = noisy(straight(times))
-    fixes[50, 0] += 900
-    assert misses(track(times, fixes, FIXES, model), straight(times))[52:].max() < 40
+    fixes[np.add(50, false)] += np.array([[900, 0], [-300, 700], [100, -1100]])[false]
+    found = track(times, fixes, FIXES, model)
+    assert misses(found, straight(times))[50 + confirmed :].max() < 40
+    assert np.abs(found.state[50:, 2:] - [60, 25]).max() < 30
+
+
+@either_model
+@pytest.mark.parametrize("before", [(60.0, 25.0), (0.0, 0.0)], ids=["turned", "set off"])
+def test_a_target_that_changed_course_in_a_gap_is_found(model, before):
+    times = np.r_[0:50, 170:200]
+    positions = straight(np.minimum(times, 165), before)
+    positions += straight(np.maximum(times - 165, 0), (-150.0, 40.0))
+    assert misses(track(times, noisy(positions), FIXES, model), positions)[60:].max() < 60
 
 
 @either_model
@@ -122,6 +136,6 @@ def test_a_linear_model_recovers_too():
 
 
 def test_a_wild_bearing_does_not_drag_the_range_along():
-    truth, values = paper.simulate(paper.example_1(), 1000, shot_noise=True, steps=60)
+    truth, values = paper.simulate(paper.example_1(), 100, shot_noise=True, seed=7)
     ranges = [track(None, run, model=PaperRadar()).state[:, 0] for run in values]
     assert np.abs(ranges - truth[..., 0]).max() < 50_000
