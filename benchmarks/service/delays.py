@@ -17,15 +17,23 @@ _PUSH = "/v1/tracks/{}/measurements"
 
 
 async def fan_out(rounds: int) -> None:
-    """1,000 subscribers on 100 tracks. Each second, one request updates every track at once."""
-    traffic, seconds = Traffic(100), 2 * rounds
-    sent_at: list[float] = []
+    """1,000 subscribers on 100 tracks, each updated once a second."""
+    for name, together in (("spread over the second", 1), ("all in one request", 100)):
+        delays = await _delivery_delays(2 * rounds, together)
+        middle, worst = 1000 * median(delays), 1000 * quantiles(delays, n=100)[-1]
+        print(f"fan-out, {name}: median {middle:.1f} ms, 99th percentile {worst:.1f} ms")
+
+
+async def _delivery_delays(seconds: int, together: int) -> list[float]:
+    """From sending a measurement to each subscriber's receiving its estimate."""
+    traffic = Traffic(100)
+    sent_at: dict[tuple[object, object], float] = {}
     delays: list[float] = []
 
     async def listen(socket: ClientConnection) -> None:
         for _ in range(seconds):
-            frame = await socket.recv()
-            delays.append(time.perf_counter() - sent_at[orjson.loads(frame)["seq"] - 2])
+            estimate = orjson.loads(await socket.recv())
+            delays.append(time.perf_counter() - sent_at[estimate["track"], estimate["time"]])
 
     with steadytrack() as server:
         await send(server.port, bulk_posts(traffic.take(100), 100))
@@ -33,16 +41,15 @@ async def fan_out(rounds: int) -> None:
             urls = [f"{server.ws_url}/v1/tracks/{track}/stream" for track in traffic.ids * 10]
             sockets = [await stack.enter_async_context(connect(url, proxy=None)) for url in urls]
             listening = asyncio.gather(*map(listen, sockets))
-            for _ in range(seconds):
-                scan = bulk_posts(traffic.take(100), 100)
-                await asyncio.sleep(1)
-                sent_at.append(time.perf_counter())
-                await send(server.port, scan)
+            started = time.perf_counter()
+            for sent in range(together, 100 * seconds + 1, together):
+                rows = traffic.take(together)
+                await asyncio.sleep(started + sent / 100 - time.perf_counter())
+                now = time.perf_counter()
+                sent_at |= {(row["track"], row["time"]): now for row in rows}
+                await send(server.port, bulk_posts(rows, together))
             await asyncio.wait_for(listening, 30)
-    worst = quantiles(delays, n=100)[-1]
-    print(
-        f"fan-out delay: median {1000 * median(delays):.0f} ms, 99th percentile {1000 * worst:.0f}"
-    )
+    return delays
 
 
 async def fairness(rounds: int) -> None:

@@ -31,6 +31,7 @@ _OPTIONS = {
     "aof-load-truncated": "yes",
     "auto-aof-rewrite-min-size": "256mb",
     "save": "",
+    "rdbcompression": "no",  # floats do not compress, and trying takes a core during rewrites
     "maxmemory-policy": "noeviction",
     "client-output-buffer-limit": "pubsub 128mb 32mb 10",
     "locale-collate": "C",

@@ -6,6 +6,7 @@ may have run already, so this uses the library's connections and leaves retries 
 
 import asyncio
 import logging
+import socket
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -23,6 +24,7 @@ TIMEOUT_SECONDS = 3.0
 _CONNECT_SECONDS = 1.5
 _PROBE_SECONDS = 0.25
 _MAX_CONNECTIONS = 32
+_SEND_BUFFER_BYTES = 1 << 20
 
 log = logging.getLogger(__name__)
 
@@ -53,6 +55,8 @@ class Node:
                 await connection.connect()  # type: ignore[no-untyped-call]
         except TimeoutError:
             raise exceptions.TimeoutError from None
+        if self.address.startswith("/"):
+            _widen(connection)
         return connection
 
     async def run(self, commands: Sequence[Command]) -> list[Any]:
@@ -119,6 +123,13 @@ class Node:
         if not self._away:
             self._away = True
             log.warning("the store %s", cause_of(error), extra={"store": self.address})
+
+
+def _widen(connection: AbstractConnection) -> None:
+    """A Unix socket's buffer never grows, and what does not fit waits while the worker computes."""
+    if writer := getattr(connection, "_writer", None):
+        unix = writer.get_extra_info("socket")
+        unix.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER_BYTES)
 
 
 async def _reply(connection: AbstractConnection) -> Any:

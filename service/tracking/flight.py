@@ -10,7 +10,7 @@ from functools import cached_property
 from service import metrics
 from service.offload import offload
 from service.problems import Problem, no_track
-from service.store import CONFLICT, RECORD, Claim, Store, epoch_of
+from service.store import CONFLICT, RECORD, Claim, Store, StoreError, epoch_of
 from service.tracking.any_order import step_any_order
 from service.tracking.cache import TrackCache
 from service.tracking.in_order import Change, step_in_order
@@ -46,10 +46,18 @@ class Flight:
         tracks, unknown = await self._known_tracks()
         row_cost = max((each.row_cost for each in {t.setup for t in tracks.values()}), default=0)
         cost = row_cost * sum(len(job.ids) for job in self._jobs)
-        changes, left = await offload(cost, lambda: step_in_order(tracks, self._jobs))
-        if unknown or left:
-            changes += await self._step_any_order([*unknown, *left])
-        self.unsettled = await self._commit(changes)
+        in_order = await offload(cost, lambda: step_in_order(tracks, self._jobs))
+        changes = in_order.changes
+        if unknown or in_order.left:
+            changes += await self._step_any_order([*unknown, *in_order.left])
+        # The task starts once the commit has been sent.
+        answering = asyncio.create_task(offload(cost, in_order.answer))
+        try:
+            holder = self._claim.holder if self._claim else b""
+            outcomes = await self._store.commit([write for _, write in changes], holder)
+        finally:
+            await answering
+        self.unsettled = self._settle(changes, outcomes)
         self._round_seconds = time.monotonic() - started
 
     def refuse(self, track_ids: Iterable[str], problem: Problem) -> None:
@@ -141,10 +149,8 @@ class Flight:
             except Problem as problem:
                 self._profiles[name] = problem
 
-    async def _commit(self, changes: list[Change]) -> set[str]:
+    def _settle(self, changes: list[Change], outcomes: list[bytes | StoreError | None]) -> set[str]:
         """Returns the ids of the tracks that met a conflict."""
-        holder = self._claim.holder if self._claim else b""
-        outcomes = await self._store.commit([write for _, write in changes], holder)
         conflicts, versions = set(), {}
         for (track, write), outcome in zip(changes, outcomes, strict=True):
             if isinstance(outcome, bytes):

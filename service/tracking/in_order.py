@@ -7,6 +7,8 @@ late or bad row, a failed step) is left to its timeline.
 import time
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -40,26 +42,46 @@ class _Batch(NamedTuple):
         )
 
 
+class _Runs(NamedTuple):
+    """How a batch's rows follow each other on their tracks."""
+
+    # For each row:
+    owners: NDArray[np.int64]
+    seqs: NDArray[np.float64]
+    out_of_order: NDArray[np.bool]
+    # For each track:
+    lengths: NDArray[np.int64] | int
+    last_times: NDArray[np.float64]
+
+
 class _NotPlain(Exception):
     def __init__(self, track_ids: Iterable[str]) -> None:
         self.track_ids = set(track_ids)
 
 
-def step_in_order(
-    tracks: Mapping[str, Track], jobs: Sequence[Job]
-) -> tuple[list[Change], set[str]]:
-    """The changes to commit, and the ids of the tracks that were left."""
-    changes: list[Change] = []
-    left: set[str] = set()
+@dataclass(slots=True)
+class InOrder:
+    changes: list[Change] = field(default_factory=list)
+    left: set[str] = field(default_factory=set)  # the ids of the tracks for a timeline
+    stepped: list[tuple[Setup, _Batch, Steps]] = field(default_factory=list)
+
+    def answer(self) -> None:
+        """Apart from stepping, so that it can run while the store commits."""
+        for each in self.stepped:
+            _answer(*each)
+
+
+def step_in_order(tracks: Mapping[str, Track], jobs: Sequence[Job]) -> InOrder:
+    result = InOrder()
     for setup, batch in _by_setup(tracks, jobs).items():
         while batch.ids:
             try:
-                changes += _step(setup, tracks, batch)
+                _step(setup, tracks, batch, result)
                 break
             except _NotPlain as refusal:
-                left |= refusal.track_ids
-                batch = batch.only([p for p, each in enumerate(batch.ids) if each not in left])
-    return changes, left
+                result.left |= refusal.track_ids
+                batch = batch.only([p for p, i in enumerate(batch.ids) if i not in result.left])
+    return result
 
 
 def _by_setup(tracks: Mapping[str, Track], jobs: Sequence[Job]) -> dict[Setup, _Batch]:
@@ -78,46 +100,58 @@ def _by_setup(tracks: Mapping[str, Track], jobs: Sequence[Job]) -> dict[Setup, _
     return {setup: whole.only(its_places) for setup, its_places in places.items()}
 
 
-def _step(setup: Setup, known: Mapping[str, Track], batch: _Batch) -> list[Change]:
+def _step(setup: Setup, known: Mapping[str, Track], batch: _Batch, result: InOrder) -> None:
     batch, counts = _by_track(batch)
-    tracks = [known[track_id] for track_id in counts]
+    tracks = [known[track_id] for track_id in counts or batch.ids]
     records = Records(setup, tracks)
     measurements = _measurements(setup, batch)
     prints = _prints(batch, measurements, known) if measurements.extras else {}
 
-    lengths = np.fromiter(counts.values(), np.int64, len(counts))
-    ends = lengths.cumsum()
-    starts = ends - lengths
     times = measurements.rows[:, 0]
-    if (out_of_order := _out_of_order(times, starts, records.times)).any():
-        raise _NotPlain(batch.ids[place] for place in out_of_order.nonzero()[0])
-    owners = np.arange(len(tracks)).repeat(lengths)
-    seqs = np.arange(1, len(owners) + 1) + (records.seqs - starts)[owners]
-    steps = advance(setup, records.memories, owners, seqs, measurements)
+    runs = _runs(counts, records, times) if counts else _singles(records, times)
+    if np.count_nonzero(runs.out_of_order):
+        raise _NotPlain(batch.ids[place] for place in runs.out_of_order.nonzero()[0])
+    steps = advance(setup, records.memories, runs.owners, runs.seqs, measurements)
     if steps.failures:
         raise _NotPlain(batch.ids[place] for place in steps.failures)
 
-    _answer(setup, batch, steps)
-    packed = records.advanced(lengths, times[ends - 1])
+    packed = records.advanced(runs.lengths, runs.last_times, prints)
     entries = steps.entries
-    return [
-        (track, track.write(record + prints.get(track.id, track.prints), entries[start:end]))
-        for track, record, start, end in zip(
-            tracks, packed, starts.tolist(), ends.tolist(), strict=True
-        )
-    ]
+    bounds = pairwise(accumulate(counts.values(), initial=0))
+    logs = [entries[a:b] for a, b in bounds] if counts else [[entry] for entry in entries]
+    result.changes += zip(tracks, map(Track.write, tracks, packed, logs), strict=True)
+    result.stepped.append((setup, batch, steps))
 
 
-def _by_track(batch: _Batch) -> tuple[_Batch, Counter[str]]:
-    """The batch with each track's rows together, and how many each has."""
+def _by_track(batch: _Batch) -> tuple[_Batch, dict[str, int]]:
+    """The batch with each track's rows together, and their counts unless all are 1."""
+    if len(set(batch.ids)) == len(batch.ids):
+        return batch, {}
     counts = Counter(batch.ids)
-    if len(counts) == len(batch.ids):
-        return batch, counts
     if too_long := [track_id for track_id, count in counts.items() if count > LONGEST_RUN]:
         raise _NotPlain(too_long)
     rank = {track_id: place for place, track_id in enumerate(counts)}
     ranks = [rank[track_id] for track_id in batch.ids]
     return batch.only(sorted(range(len(ranks)), key=ranks.__getitem__)), counts
+
+
+def _singles(records: Records, times: NDArray[np.float64]) -> _Runs:
+    return _Runs(np.arange(len(times)), records.seqs + 1, times <= records.times, 1, times)
+
+
+def _runs(counts: dict[str, int], records: Records, times: NDArray[np.float64]) -> _Runs:
+    lengths = np.fromiter(counts.values(), np.int64, len(counts))
+    ends = lengths.cumsum()
+    starts = ends - lengths
+    owners = np.arange(len(counts)).repeat(lengths)
+    seqs = np.arange(1, len(owners) + 1) + (records.seqs - starts)[owners]
+    previous = np.empty_like(times)
+    previous[1:] = times[:-1]
+    previous[starts] = records.times
+    # A row without a time would hide the order of those around it.
+    mixed = np.isnan(times) != np.isnan(previous)
+    mixed[starts] = False
+    return _Runs(owners, seqs, (times <= previous) | mixed, lengths, times[ends - 1])
 
 
 def _measurements(setup: Setup, batch: _Batch) -> Measurements:
@@ -152,19 +186,6 @@ def _prints(
     if maybe_retried:
         raise _NotPlain(maybe_retried)
     return {track_id: latest_prints(each) for track_id, each in prints.items()}
-
-
-def _out_of_order(
-    times: NDArray[np.float64], starts: NDArray[np.int64], latest: NDArray[np.float64]
-) -> NDArray[np.bool]:
-    previous = np.empty_like(times)
-    previous[1:] = times[:-1]
-    previous[starts] = latest
-    # A row without a time would hide the order of those around it.
-    mixed = np.isnan(times) != np.isnan(previous)
-    mixed[starts] = False
-    refused: NDArray[np.bool] = (times <= previous) | mixed
-    return refused
 
 
 def _answer(setup: Setup, batch: _Batch, steps: Steps) -> None:

@@ -61,7 +61,9 @@ class Track:
     def write(self, record: bytes, entries: list[bytes], request_rows: int = 0) -> Write:
         """The log keeps `entries` and the last request, however short the history."""
         setup = self.setup
-        keep = max(setup.keep, len(entries), request_rows)
+        keep = setup.keep
+        if request_rows or len(entries) > keep:
+            keep = max(keep, len(entries), request_rows)
         return self.address, self.version, record, entries, keep, setup.ttl_ms, setup.config_json
 
 
@@ -69,21 +71,33 @@ class Records:
     """The records of tracks with one setup, as columns."""
 
     def __init__(self, setup: Setup, tracks: Sequence[Track]) -> None:
+        self._tracks = tracks
         self._size = size = _HEADER.size + len(setup.blank_memory)
-        data = bytearray().join([track.record[:size] for track in tracks])
+        data = bytearray().join([track.record for track in tracks])
+        self._have_prints = len(data) > size * len(tracks)
+        if self._have_prints:
+            data = bytearray().join([track.record[:size] for track in tracks])
         self._table = np.frombuffer(data).reshape(len(tracks), -1)
         self.seqs = self._table[:, _SEQ]
         self.times = self._table[:, _TIME]
         self.memories = self._table[:, _MEMORY:].copy()
 
-    def advanced(self, rows: NDArray[np.int64], last_times: NDArray[np.float64]) -> list[bytes]:
-        """Each record, without its prints, now that `memories` have taken `rows` more steps."""
+    def advanced(
+        self,
+        rows: NDArray[np.int64] | int,
+        last_times: NDArray[np.float64],
+        prints: dict[str, bytes],
+    ) -> list[bytes]:
+        """Each record, now that `memories` have taken `rows` more steps and some new prints."""
         self.seqs += rows
         np.fmax(self.times, last_times, out=self.times)
         self._table[:, _REQUEST_ROWS] = rows
         self._table[:, _MEMORY:] = self.memories
         records: list[bytes] = self._table.view(f"V{self._size}").ravel().tolist()
-        return records
+        if not (prints or self._have_prints):
+            return records
+        pairs = zip(self._tracks, records, strict=True)
+        return [record + prints.get(track.id, track.prints) for track, record in pairs]
 
 
 def id_print(retry_id: bytes) -> bytes:
