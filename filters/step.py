@@ -39,18 +39,17 @@ def advance(
 ) -> None:
     """Row i's own matrices lie between matrix_ends[i] and [i + 1], unless no row has any."""
     size = memories.shape[1]
-    draft = scratch((size,))
+    backup = scratch((size,))
     taken = 0
     for i in range(len(rows)):
         memory, estimate = _line(memories, owners[i]), _line(estimates, i)
         start, end = (matrix_ends[i], matrix_ends[i + 1]) if len(matrix_ends) else (0, 0)
-        copy(memory, draft)
+        copy(memory, backup)
         status = _step(
-            constants, draft, _line(rows, i), view(matrices, start, (end - start,)), estimate
+            constants, memory, _line(rows, i), view(matrices, start, (end - start,)), estimate
         )
-        if status < Status.BREAKDOWN:
-            copy(draft, memory)
-        else:
+        if status >= Status.BREAKDOWN:
+            copy(backup, memory)
             fill(math.nan, estimate)
         estimate[STATUS], estimate[TIME] = status.value, rows[i, ROW_TIME]
         while taken < len(snapshot_after) and snapshot_after[taken] == i:

@@ -80,20 +80,18 @@ def resize_kernel(plan: Plan, memory: Array, count: int, nis: float) -> None:
         track.noise_scale = min(usual * max(1.0, usual / PLAINLY_WRONG), 1e100)
 
 
-@compiled
+@inlined
 def _ranked(values: Array, rank: int) -> float:
     """The value with `rank` others below it, or 1 if that is more."""
     level = 1.0
     while True:
-        reached = 0
+        reached, following = 0, math.inf
         for i in range(len(values)):
-            reached += not values[i] > level
+            above = values[i] > level
+            reached += not above
+            following = min(following, values[i] if above else math.inf)
         if reached > rank:
             return level
-        following = math.inf
-        for i in range(len(values)):
-            if level < values[i] < following:
-                following = values[i]
         level = following
 
 

@@ -30,9 +30,9 @@ class _Program(JITCodeLibrary):  # type: ignore[misc]
         with _unrolling():
             # First inline the helpers, so that their sizes are known when loops are looked at.
             for level in (0, 3):
-                # On loops this short, the vectoriser's gathers are slower than plain code.
+                # Vectors pay in unrolled code. In loops this short, their gathers are slower.
                 passes, builder = self._codegen._module_pass_manager(
-                    opt=level, loop_vectorize=False
+                    opt=level, loop_vectorize=False, slp_vectorize=level > 0
                 )
                 passes.run(self._final_module, builder)
 
