@@ -1,11 +1,12 @@
 """One worker, 1,000 radar tracks, the default configuration."""
 
+import asyncio
 from collections import defaultdict
 from statistics import median
 
 from benchmarks.service.load import bulk_posts, send, send_frames, single_posts
 from benchmarks.service.servers import baselines, steadytrack
-from benchmarks.service.traffic import Traffic
+from benchmarks.service.traffic import Row, Traffic
 
 TRACKS = 1000
 _OURS, _HOME_MADE, _ECHO = "/v1/tracks/{}/measurements", "/tracks/{}", "/echo/{}"
@@ -31,8 +32,9 @@ async def throughput(rounds: int) -> None:
                 timing = await send(port, single_posts(path, traffic.take(TRACKS)))
                 latencies[name].append(median(timing.latencies))
             rates["WebSocket"].append(30_000 / await send_frames(server.port, ours.take(30_000)))
-            timing = await send(server.port, bulk_posts(ours.take(100 * TRACKS), TRACKS))
-            rates["1,000 rows a request"].append(100 * TRACKS / timing.seconds)
+            for connections in (1, 4):
+                seconds = await _bulk(server.port, ours.take(100 * TRACKS), connections)
+                rates[f"bulk, {connections} at a time"].append(100 * TRACKS / seconds)
 
     print(f"{'':24}{'a second':>10}{'× home-made':>13}{'of the echo':>13}")
     for name, rate in rates.items():
@@ -42,6 +44,13 @@ async def throughput(rounds: int) -> None:
     for name, latency in latencies.items():
         ratio = median_ratio(latency, latencies["home-made"])
         print(f"{name:24}{1000 * median(latency):10.3f}{ratio:13.2f}")
+
+
+async def _bulk(port: int, rows: list[Row], connections: int) -> float:
+    """1,000 rows a request. Each connection has tracks of its own, so that they stay in order."""
+    shares = [bulk_posts(rows[first::connections], 1000) for first in range(connections)]
+    timings = await asyncio.gather(*(send(port, share) for share in shares))
+    return max(timing.seconds for timing in timings)
 
 
 def median_ratio(these: list[float], those: list[float]) -> float:

@@ -6,7 +6,7 @@ from typing import Final
 
 from service.store import scripts
 from service.store.keys import Address, Keys, name_in
-from service.store.node import Command
+from service.store.packing import Command
 from service.store.router import Call, Router
 
 # One track's change; a bare tuple, since one is made for every row. It holds the track's address,
@@ -71,9 +71,9 @@ class Commit:
             plans.append(_PLAN.pack(version, staged, len(entries), keep, ttl_ms))
             records.append(b"".join((record, version[:_TOKEN_BYTES] or token, seal_end)))
             rest += entries
-        on_cluster = int(self._router.is_cluster)
+        on_cluster = b"%d" % self._router.is_cluster
         shared = (b"".join(plans), token, self._holder, self._keys.channel, on_cluster)
-        return (b"EVALSHA", scripts.COMMIT, len(keys), *keys, *shared, *records, *rest)
+        return (b"EVALSHA", scripts.COMMIT, b"%d" % len(keys), *keys, *shared, *records, *rest)
 
     async def _stage(self, address: Address, entries: list[bytes]) -> None:
         bucket = address[3]

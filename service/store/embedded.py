@@ -32,13 +32,14 @@ _OPTIONS = {
     "auto-aof-rewrite-min-size": "256mb",
     "save": "",
     "rdbcompression": "no",  # floats do not compress, and trying takes a core during rewrites
+    "list-max-listpack-size": "4",  # each append may move the log's last block, so it is small
     "maxmemory-policy": "noeviction",
     "client-output-buffer-limit": "pubsub 128mb 32mb 10",
     "locale-collate": "C",
     "loglevel": "warning",
 }
 # This build uses glibc's allocator, whose defaults suit a commit's thousands of arguments badly.
-_ALLOCATOR = {"GLIBC_TUNABLES": "glibc.malloc.tcache_count=4096:glibc.malloc.mxfast=0"}
+_ALLOCATOR = {"GLIBC_TUNABLES": "glibc.malloc.tcache_count=16384:glibc.malloc.mxfast=0"}
 
 log = logging.getLogger(__name__)
 

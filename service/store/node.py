@@ -11,14 +11,12 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-import hiredis
 from redis import exceptions
 from redis.asyncio import Connection
 from redis.asyncio.connection import AbstractConnection
 
 from service.store.errors import cause_of
-
-Command = tuple[bytes | int, ...]
+from service.store.packing import Command, packed
 
 TIMEOUT_SECONDS = 3.0
 _CONNECT_SECONDS = 1.5
@@ -79,11 +77,11 @@ class Node:
             await self._idle.pop().disconnect(nowait=True)
 
     async def _exchange(self, commands: Sequence[Command]) -> list[Any]:
-        packed = [hiredis.pack_command(command) for command in commands]  # type: ignore[arg-type]
+        data = list(map(packed, commands))
         connection = await self._idle_connection() or await self.connect()
         try:
             async with asyncio.timeout(TIMEOUT_SECONDS):
-                await connection.send_packed_command(packed, check_health=False)
+                await connection.send_packed_command(data, check_health=False)
                 replies = [await _reply(connection) for _ in commands]
         except TimeoutError:
             raise ReplyLost(exceptions.TimeoutError()) from None

@@ -13,7 +13,8 @@ from redis.asyncio.connection import parse_url
 
 from service.store.errors import store_error, unavailable
 from service.store.keys import SLOTS
-from service.store.node import TIMEOUT_SECONDS, Command, Node, ReplyLost
+from service.store.node import TIMEOUT_SECONDS, Node, ReplyLost
+from service.store.packing import Command
 from service.store.scripts import SOURCES
 
 _REPLICA_WAIT_MS = 1000

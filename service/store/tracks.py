@@ -8,7 +8,7 @@ from service.store import scripts
 from service.store.commits import Commit, Write, unsealed
 from service.store.errors import StoreError, unavailable
 from service.store.keys import BUCKETS, Address, Keys, bucket_of
-from service.store.node import Command
+from service.store.packing import Command
 from service.store.router import Call, Router
 
 CONFLICT: Final = None
