@@ -15,7 +15,8 @@ def packed(command: Command) -> bytes:
     if len(command) > _MANY_ARGUMENTS:
         with contextlib.suppress(TypeError):  # a number among them
             return _joined(cast(tuple[bytes, ...], command))
-    return hiredis.pack_command(command)  # type: ignore[arg-type]
+    data: bytes = hiredis.pack_command(command)  # type: ignore[arg-type]
+    return data
 
 
 def _joined(arguments: tuple[bytes, ...]) -> bytes:
