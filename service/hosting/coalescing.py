@@ -24,22 +24,22 @@ class CoalescingTransport:
         self._held.append(data)
         self._held_bytes += len(data)
         if self._held_bytes > _MOST_HELD_BYTES:
-            self._flush()
+            self.flush()
         elif len(self._held) == 1:
-            self._call_soon(self._flush)
+            self._call_soon(self.flush)
 
     def write_eof(self) -> None:
-        self._flush()
+        self.flush()
         self._transport.write_eof()
 
     def close(self) -> None:
-        self._flush()
+        self.flush()
         self._transport.close()
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._transport, name)
 
-    def _flush(self) -> None:
+    def flush(self) -> None:
         held, self._held, self._held_bytes = self._held, [], 0
         if held and not self.is_closing():
             self._transport.write(b"".join(held))
@@ -49,4 +49,9 @@ class HttpProtocol(HttpToolsProtocol):
     """Hands the same transport on when a connection becomes a WebSocket."""
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
-        super().connection_made(cast(asyncio.Transport, CoalescingTransport(transport)))
+        self._coalescing = CoalescingTransport(transport)
+        super().connection_made(cast(asyncio.Transport, self._coalescing))
+
+    def on_response_complete(self) -> None:
+        self._coalescing.flush()
+        super().on_response_complete()

@@ -59,9 +59,10 @@ def run_worker(
 
 
 def _tune_interpreter() -> None:
-    # A batch allocates thousands of objects and frees them all by itself.
+    # A batch allocates thousands of objects and frees them all by itself. Higher thresholds would
+    # make one collection during a 100,000-row request a long pause.
     gc.collect()
     gc.freeze()
-    gc.set_threshold(50_000, 20, 100)
+    gc.set_threshold(20_000, 3, 200)
     # While a thread works, the event loop waits this long after each of its system calls.
     sys.setswitchinterval(0.0005)

@@ -83,11 +83,12 @@ class RowFormat:
         if not form or not form.components or set(map(len, rows)) != {1 + form.size}:
             return None
         try:
-            numbers = chain.from_iterable(map(itemgetter("time", *form.components), rows))
-            given = np.frombuffer(array("d", list(numbers))).reshape(len(rows), -1)
+            numbers = list(chain.from_iterable(map(itemgetter("time", *form.components), rows)))
+            given = np.frombuffer(array("d", numbers)).reshape(len(rows), -1)
         except (KeyError, TypeError):  # another field, a null, or a time as text
             return None
-        if given[:, 0].min() < -times.MAX_SECONDS or given[:, 0].max() > now + self._max_future:
+        moments = numbers[:: 1 + form.size]
+        if min(moments) < -times.MAX_SECONDS or max(moments) > now + self._max_future:
             return None
         table = np.full((len(rows), self._filter.row_size), NAN)
         table[:, 0], table[:, 1], table[:, 2 : 2 + form.size] = given[:, 0], 0, given[:, 1:]
