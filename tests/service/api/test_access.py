@@ -4,16 +4,7 @@ from contextlib import closing
 import pytest
 from websockets.exceptions import InvalidStatus
 
-from tests.support.api import (
-    POSITION,
-    RADAR,
-    fix,
-    ok,
-    open_socket,
-    receive,
-    refusal,
-    send,
-)
+from tests.support.api import POSITION, RADAR, fix, ok, open_socket, receive, refusal, send
 from tests.support.processes import Server
 
 WRITE, SECOND, READ = "write-4f1c", "write-77ab", "read-90de"

@@ -6,14 +6,7 @@ import jsonschema
 import pytest
 
 from service.api.contract import documents
-from tests.support.api import (
-    RADAR,
-    create,
-    ok,
-    open_socket,
-    receive,
-    send,
-)
+from tests.support.api import RADAR, create, ok, open_socket, receive, send
 from tests.support.processes import ROOT
 
 

@@ -9,14 +9,7 @@ from service.api.bodies import parse_json
 from service.api.json_shape import JsonShape
 from service.limits import MAX_NESTING
 from service.problems import Problem
-from tests.support.api import (
-    create,
-    fix,
-    fixes,
-    post,
-    push,
-    refusal,
-)
+from tests.support.api import create, fix, fixes, post, push, refusal
 from tests.support.processes import eventually
 
 MIB = 2**20

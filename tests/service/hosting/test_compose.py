@@ -8,12 +8,7 @@ from contextlib import closing
 
 import yaml
 
-from tests.support.api import (
-    create,
-    fix,
-    ok,
-    push,
-)
+from tests.support.api import create, fix, ok, push
 from tests.support.processes import ROOT, Server, Valkey, environment
 
 

@@ -5,16 +5,7 @@ import sys
 
 import pytest
 
-from tests.support.api import (
-    belief,
-    create,
-    fix,
-    fixes,
-    open_socket,
-    present,
-    push,
-    receive,
-)
+from tests.support.api import belief, create, fix, fixes, open_socket, present, push, receive
 from tests.support.processes import eventually, is_running
 
 

@@ -7,14 +7,7 @@ import pytest
 from websockets.exceptions import ConnectionClosed
 
 from service import __version__
-from tests.support.api import (
-    create,
-    fix,
-    open_socket,
-    push,
-    receive,
-    send,
-)
+from tests.support.api import create, fix, open_socket, push, receive, send
 from tests.support.processes import COMMAND, environment, eventually, free_port, is_running
 
 
