@@ -28,10 +28,6 @@ class CoalescingTransport:
         elif len(self._held) == 1:
             self._call_soon(self.flush)
 
-    def write_eof(self) -> None:
-        self.flush()
-        self._transport.write_eof()
-
     def close(self) -> None:
         self.flush()
         self._transport.close()

@@ -71,9 +71,9 @@ class Commit:
             plans.append(_PLAN.pack(version, staged, len(entries), keep, ttl_ms))
             records.append(b"".join((record, version[:_TOKEN_BYTES] or token, seal_end)))
             rest += entries
-        on_cluster = b"%d" % self._router.is_cluster
+        on_cluster = int(self._router.is_cluster)
         shared = (b"".join(plans), token, self._holder, self._keys.channel, on_cluster)
-        return (b"EVALSHA", scripts.COMMIT, b"%d" % len(keys), *keys, *shared, *records, *rest)
+        return (b"EVALSHA", scripts.COMMIT, len(keys), *keys, *shared, *records, *rest)
 
     async def _stage(self, address: Address, entries: list[bytes]) -> None:
         bucket = address[3]

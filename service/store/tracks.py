@@ -87,9 +87,10 @@ class Store:
 
     async def delete(self, track_id: str) -> bool:
         name = track_id.encode()
-        keys = (*self.keys.track(name)[:3], self.keys.index(bucket_of(name)))
+        record, log, config, bucket = self.keys.track(name)
+        keys = (record, log, config, self.keys.index(bucket))
         command = (b"EVALSHA", scripts.DELETE, len(keys), *keys, name, self.keys.channel)
-        return await self._removed(bucket_of(name), command)
+        return await self._removed(bucket, command)
 
     async def ids_after(self, last: str | None, limit: int) -> list[str]:
         """The next ids in the index, which is ordered by bucket and then by id."""

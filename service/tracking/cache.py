@@ -21,7 +21,6 @@ class TrackCache:
     def put(self, track: Track) -> None:
         self.drop(track.id)
         self._tracks[track.id] = track
-        track.is_cached = True
         self._users[track.setup] += 1
         self._room -= self._size(track)
         # Oldest first, whatever its use: that costs a busy track one read, and a hit nothing.
@@ -30,7 +29,6 @@ class TrackCache:
 
     def drop(self, track_id: str) -> None:
         if track := self._tracks.pop(track_id, None):
-            track.is_cached = False
             self._room += self._size(track)
             self._users[track.setup] -= 1
             if not self._users[track.setup]:

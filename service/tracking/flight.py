@@ -156,7 +156,7 @@ class Flight:
             if isinstance(outcome, bytes):
                 track.version, track.record = outcome, write[RECORD]
                 versions[track.id] = outcome
-                if not track.is_cached:
+                if self._cache.get(track.id) is not track:
                     self._cache.put(track)
                 continue
             self._cache.drop(track.id)

@@ -47,7 +47,6 @@ class Track:
     setup: Setup
     version: bytes  # empty while the track is not in the store
     record: bytes
-    is_cached: bool = False
 
     @property
     def prints(self) -> bytes:
@@ -61,9 +60,7 @@ class Track:
     def write(self, record: bytes, entries: list[bytes], request_rows: int = 0) -> Write:
         """The log keeps `entries` and the last request, however short the history."""
         setup = self.setup
-        keep = setup.keep
-        if request_rows or len(entries) > keep:
-            keep = max(keep, len(entries), request_rows)
+        keep = max(setup.keep, len(entries), request_rows)
         return self.address, self.version, record, entries, keep, setup.ttl_ms, setup.config_json
 
 
