@@ -5,15 +5,11 @@ import sys
 
 import pytest
 
+from tests.support.manual import blocks
 from tests.support.processes import ROOT, environment
 from tests.support.tools import needs_curl
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-
-
-def blocks(page, language):
-    text = (ROOT / page).read_text(encoding="utf-8")
-    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
 
 
 def run(command, program, server):

@@ -1,6 +1,13 @@
 """Short ways for tests to drive a TrackFilter."""
 
 import numpy as np
+import pytest
+
+from filters import ConstantVelocity
+
+either_model = pytest.mark.parametrize(
+    "model", [ConstantVelocity(), ConstantVelocity(0.5)], ids=["automatic", "given"]
+)
 
 
 def rows_for(track_filter, times, values, *, sensors=0, stds=None, platforms=None):

@@ -3,17 +3,16 @@
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 from numba.core import event
 
 from filters import Initial, LinearModel, LinearSensor, Position, track, warm_up
+from tests.support.manual import blocks
+from tests.support.processes import ROOT
 
-ROOT = Path(__file__).parents[2]
-MANUAL = (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
-EXAMPLES = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
+EXAMPLES = blocks("docs/library.md", "python")
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=["track", "linear", "live"])

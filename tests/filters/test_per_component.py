@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from filters import (
-    ConstantVelocity,
     Fixed,
     Geodetic,
     Initial,
@@ -16,16 +15,12 @@ from filters import (
     track,
 )
 from tests.filters import oracle
-from tests.filters.driving import noisy, straight
+from tests.filters.driving import either_model, noisy, straight
 
 TIMES = np.arange(60)
 P = np.array([[4, 1.5, 0.2], [1.5, 1, 0.1], [0.2, 0.1, 2]])
 H = np.array([[1, 0.5, 0], [0, 1, -1], [2, 0, 1]])
 R = np.array([[1, 0.4, -0.2], [0.4, 2, 0.3], [-0.2, 0.3, 0.5]])
-
-either_model = pytest.mark.parametrize(
-    "model", [ConstantVelocity(), ConstantVelocity(0.5)], ids=["automatic", "given"]
-)
 
 
 def one_update(y, kernel, R=R, **options):

@@ -15,14 +15,10 @@ from filters import (
     track,
 )
 from tests.filters import oracle
-from tests.filters.driving import misses, noisy, straight
+from tests.filters.driving import either_model, misses, noisy, straight
 
 FIXES = Position([10, 10])
 FIXES_3D = Position([10, 10, 10])
-
-either_model = pytest.mark.parametrize(
-    "model", [ConstantVelocity(), ConstantVelocity(0.5)], ids=["automatic", "given"]
-)
 
 
 def recoveries(estimates):

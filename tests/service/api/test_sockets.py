@@ -162,24 +162,23 @@ def test_deletion_closes_a_tracks_socket_and_restarts_its_seq_on_others(server):
         assert receive(many)["seq"] == 1
 
 
-def subscribe_by_hand(connection, track):
+@contextlib.contextmanager
+def mute_subscriber(server, track):
     """Without a library that would read, and answer pings."""
-    connection.sendall(
-        f"GET /v1/tracks/{track}/stream HTTP/1.1\r\nHost: localhost\r\nUpgrade: websocket\r\n"
-        "Connection: Upgrade\r\nSec-WebSocket-Version: 13\r\n"
-        "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n".encode()
-    )
-    assert b" 101 " in connection.recv(4096)
+    with sockets.create_connection(("127.0.0.1", server.port)) as connection:
+        connection.sendall(
+            f"GET /v1/tracks/{track}/stream HTTP/1.1\r\nHost: localhost\r\nUpgrade: websocket\r\n"
+            "Connection: Upgrade\r\nSec-WebSocket-Version: 13\r\n"
+            "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n".encode()
+        )
+        assert b" 101 " in connection.recv(4096)
+        yield
 
 
 def test_a_vanished_subscriber_is_dropped_and_an_idle_one_is_not(start_server):
     server = start_server()
     track = create(server)
-    with (
-        sockets.create_connection(("127.0.0.1", server.port)) as silent,
-        open_socket(server, f"/v1/tracks/{track}/stream") as idle,
-    ):
-        subscribe_by_hand(silent, track)
+    with open_socket(server, f"/v1/tracks/{track}/stream") as idle, mute_subscriber(server, track):
         assert metric(server, "steadytrack_sockets ") == 2
         eventually(lambda: time.sleep(0.5) or metric(server, "steadytrack_sockets ") == 1, 60)
         assert metric(server, "steadytrack_sockets_dropped_total") == 1
@@ -190,10 +189,9 @@ def test_a_subscriber_that_never_reads_is_dropped_and_others_go_on(start_server)
     server = start_server()
     track = create(server)
     with (
-        sockets.create_connection(("127.0.0.1", server.port)) as stalled,
         open_socket(server, f"/v1/tracks/{track}/stream?detail=brief") as reader,
+        mute_subscriber(server, track),
     ):
-        subscribe_by_hand(stalled, track)
         for start in range(0, 60_000, 1000):
             answers = push(server, track, fixes(range(start, start + 1000)), detail="brief")
             assert receive(reader, 1000) == answers

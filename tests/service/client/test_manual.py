@@ -1,12 +1,11 @@
-import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-PAGE = Path(__file__).parents[3] / "docs" / "client.md"
-EXAMPLES = re.findall(r"```python\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)
+from tests.support.manual import blocks
+
+EXAMPLES = blocks("docs/client.md", "python")
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=["plain", "async"])

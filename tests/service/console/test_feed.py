@@ -3,7 +3,8 @@ import subprocess
 from playwright.sync_api import expect
 
 from service.client import Client
-from tests.service.console.traffic import POSITION, add_track, eastbound
+from tests.service.console.traffic import add_track, eastbound
+from tests.support.api import POSITION
 
 
 def test_the_advice_for_an_empty_service_works_as_shown(visit, service, client):

@@ -8,7 +8,8 @@ from playwright.sync_api import expect
 from pyproj import Geod
 from pytest import approx
 
-from tests.service.console.traffic import POSITION, RADAR, add_track, eastbound, plot
+from tests.service.console.traffic import RADAR, add_track, eastbound, plot
+from tests.support.api import POSITION
 
 WGS84 = Geod(ellps="WGS84")
 GPS = {"type": "geodetic", "std": [5, 5]}

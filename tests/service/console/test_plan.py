@@ -4,7 +4,8 @@ import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
-from tests.service.console.traffic import POSITION, add_track, eastbound, plot
+from tests.service.console.traffic import add_track, eastbound, plot
+from tests.support.api import POSITION
 
 
 @pytest.fixture

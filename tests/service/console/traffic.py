@@ -3,7 +3,6 @@
 import math
 
 RADAR = {"type": "radar", "range_std": 20, "bearing_std": 0.1}
-POSITION = {"type": "position", "std": [10, 10]}
 
 
 def plot(time, x, y):
