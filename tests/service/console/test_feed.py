@@ -5,8 +5,10 @@ from playwright.sync_api import expect
 from service.client import Client
 from tests.service.console.traffic import add_track, eastbound
 from tests.support.api import POSITION
+from tests.support.tools import needs_curl
 
 
+@needs_curl
 def test_the_advice_for_an_empty_service_works_as_shown(visit, service, client):
     console = visit(service.url)
     advice = console.page.locator("#first-track")
