@@ -1,8 +1,7 @@
 """Robust square-root tracking filters: arrays in, arrays out."""
 
-from filters.arrays import Estimates, track
-from filters.checks import ConfigError
-from filters.config import (
+from filters.config.checks import ConfigError
+from filters.config.options import (
     Adaptive,
     ConstantAcceleration,
     ConstantVelocity,
@@ -21,9 +20,10 @@ from filters.config import (
     Sensor,
     Site,
 )
-from filters.jit import warm_up
-from filters.layout import Layout, Status
-from filters.track_filter import TrackFilter
+from filters.numeric.jit import warm_up
+from filters.packed.estimate import Layout, Status
+from filters.tracking.arrays import Estimates, track
+from filters.tracking.track_filter import TrackFilter
 
 __all__ = [
     "Adaptive",

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from filters.jit import Array
-from filters.layout import Status
-from filters.plan import ROW_SENSOR, ROW_TIME
-from filters.track_filter import TrackFilter
+from filters.numeric.jit import Array
+from filters.packed.constants import ROW_SENSOR, ROW_TIME
+from filters.packed.estimate import Status
+from filters.tracking.track_filter import TrackFilter
 
 STEPS_AT_ONCE = 256  # bounds the memory that a far forecast takes
 

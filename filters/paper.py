@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from filters import models
-from filters.config import Initial, Kernel, LinearSensor, PaperRadar
-from filters.jit import Array, Indices
-from filters.layout import Status
-from filters.plan import ROW_SENSOR, ROW_VALUES
-from filters.track_filter import TrackFilter
+from filters.config.options import Initial, Kernel, LinearSensor, PaperRadar
+from filters.motion import models
+from filters.numeric.jit import Array, Indices
+from filters.packed.constants import ROW_SENSOR, ROW_VALUES
+from filters.packed.estimate import Status
+from filters.tracking.track_filter import TrackFilter
 
 STEPS = 300
 CALM_STEPS = 20  # before the first shot

@@ -8,12 +8,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from filters.equations import motion_parts, motion_size
-from filters.frame import in_frame, on_earth, report, turn_belief
-from filters.gaussian import belief_size, read_factor, write_factor
-from filters.jit import Array, Indices, compiled, entry, scratch, view
-from filters.layout import BELIEF, GEO_SIZE, PROCESS_NOISE, STATUS, Status
-from filters.linalg import (
+from filters.correntropy.equations import motion_parts, motion_size
+from filters.earth.frame import in_frame, on_earth, report, turn_belief
+from filters.mixture.recovery import LARGEST
+from filters.motion.transition import build_motion
+from filters.numeric.gaussian import belief_size, read_factor, write_factor
+from filters.numeric.jit import Array, Indices, compiled, entry, scratch, view
+from filters.numeric.linalg import (
     all_below,
     clear,
     copy,
@@ -24,11 +25,10 @@ from filters.linalg import (
     solve_lower,
     triangularise,
 )
-from filters.memory import frame_of
-from filters.motion import build_motion
-from filters.plan import ROW_TIME, Plan, as_plan
-from filters.recovery import LARGEST
-from filters.track_filter import TrackFilter, join_matrices
+from filters.packed.constants import ROW_TIME, Plan, as_plan
+from filters.packed.estimate import BELIEF, GEO_SIZE, PROCESS_NOISE, STATUS, Status
+from filters.packed.memory import frame_of
+from filters.tracking.track_filter import TrackFilter, join_matrices
 
 # A prediction is taken to be uncertain by at least these parts of its spread and of its size.
 # Otherwise a singular one would divide rounding error by rounding error.

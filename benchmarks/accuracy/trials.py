@@ -13,7 +13,7 @@ from benchmarks.accuracy import rivals
 from benchmarks.accuracy.scenarios import SCENARIOS, UNSCORED, Run
 from benchmarks.accuracy.simulation import Array, PositionSensor, RadarSensor
 from filters import ConstantVelocity, Position, Radar, TrackFilter
-from filters.plan import ROW_SENSOR, ROW_TIME, ROW_VALUES
+from filters.packed.constants import ROW_SENSOR, ROW_TIME, ROW_VALUES
 from filters.smoother import smooth
 
 RECORDINGS = {

@@ -9,8 +9,8 @@ from urllib.parse import unquote_to_bytes
 
 from starlette.types import Scope
 
-from service.problems import Problem, shown
-from service.settings import Settings
+from service.runtime.settings import Settings
+from service.schemas.problems import Problem, shown
 
 BEARER = "bearer"
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")

@@ -17,11 +17,11 @@ from service.api import health, history, measurements, sockets, tracks
 from service.api.access import Access
 from service.api.documents import component_schemas
 from service.api.gate import Gate
+from service.api.parts import Parts
 from service.api.responses import problem_response
 from service.console import mount_console
-from service.parts import Parts
-from service.problems import Problem, shown
-from service.settings import Settings
+from service.runtime.settings import Settings
+from service.schemas.problems import Problem, shown
 
 _DESCRIPTION = """Create a track, push measurements, get back its state and uncertainty.
 

@@ -14,10 +14,10 @@ from pydantic import BaseModel, ValidationError
 from starlette.requests import Request
 
 from service.api.json_shape import JsonShape
-from service.budget import Budget
-from service.limits import MAX_REQUEST_BYTES, MIB
-from service.offload import offload
-from service.problems import Problem, from_validation
+from service.runtime.budget import Budget
+from service.runtime.offload import offload
+from service.schemas.limits import MAX_REQUEST_BYTES, MIB
+from service.schemas.problems import Problem, from_validation
 
 T = TypeVar("T")
 ModelT = TypeVar("ModelT", bound=BaseModel)

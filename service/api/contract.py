@@ -12,7 +12,7 @@ from service.api.app import create_app
 from service.api.documents import Schema, any_of, array_of, component_schemas, query_schemas, ref
 from service.api.measurements import ESTIMATES, ONE_OR_MANY, PLOT, ROW_ANSWERS
 from service.api.queries import StreamQuery, TrackStreamQuery
-from service.settings import Settings
+from service.runtime.settings import Settings
 
 _DESCRIPTION = """\
 A frame holds the JSON of the matching POST, and is answered as that POST would be.

@@ -7,12 +7,12 @@ from functools import cache
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from service import metrics
 from service.api.access import Access
 from service.api.responses import problem_response
-from service.budget import Budget
-from service.limits import MAX_OPEN_REQUESTS
-from service.problems import Problem
+from service.runtime import metrics
+from service.runtime.budget import Budget
+from service.schemas.limits import MAX_OPEN_REQUESTS
+from service.schemas.problems import Problem
 
 log = logging.getLogger(__name__)
 

@@ -4,11 +4,11 @@ from prometheus_client import CONTENT_TYPE_LATEST
 from starlette.requests import Request
 from starlette.responses import Response
 
-from service import metrics
 from service.api.documents import as_json, operation, ref
 from service.api.responses import json_response
 from service.api.routing import bare_router, parts_of
-from service.problems import Problem
+from service.runtime import metrics
+from service.schemas.problems import Problem
 from service.store import StoreError
 
 router = bare_router()

@@ -3,12 +3,13 @@
 from starlette.requests import Request
 from starlette.responses import Response
 
-from service import exports, times
 from service.api.documents import as_json, operation, ref
 from service.api.queries import ForecastQuery, HistoryQuery, query_of
 from service.api.responses import JSON, json_array, json_response, streamed
 from service.api.routing import bare_router, parts_of
-from service.problems import bad_field
+from service.picture import exports
+from service.schemas import times
+from service.schemas.problems import bad_field
 from service.tracking import history
 from service.tracking.estimates import View
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from service.limits import MAX_NESTING, MAX_REQUEST_ROWS
-from service.problems import Problem
+from service.schemas.limits import MAX_NESTING, MAX_REQUEST_ROWS
+from service.schemas.problems import Problem
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},'))
 _DEPTH_CHANGE = np.zeros(256, np.int32)

@@ -6,14 +6,14 @@ from typing import BinaryIO
 from starlette.requests import Request
 from starlette.responses import Response
 
-from service import metrics
 from service.api.bodies import Body, parse_json
 from service.api.documents import Schema, any_of, array_of, as_json, operation, ref
 from service.api.queries import BulkQuery, Full, query_of
 from service.api.responses import JSON, json_response
 from service.api.routing import bare_router, parts_of
 from service.api.tables import TABLE_COST, TABLE_FORMATS, read_rows
-from service.problems import Problem
+from service.runtime import metrics
+from service.schemas.problems import Problem
 from service.store import StoreError
 from service.tracking.submission import Submission, for_many_tracks, for_one_track
 
@@ -59,7 +59,7 @@ async def push(request: Request) -> Response:
         if not submission.rows:
             await parts.catalog.read(track_id, view)  # an unknown track is still a 404
             return json_response([])
-        await parts.tracker.submit(submission)
+        await parts.dispatcher.submit(submission)
     result = submission.result()
     if isinstance(result, Problem):
         raise result
@@ -101,7 +101,7 @@ async def push_rows(request: Request) -> Response:
         submission = await (
             body.parsed(from_json) if is_json else body.parsed(from_table, TABLE_COST)
         )
-        await parts.tracker.submit(submission)
+        await parts.dispatcher.submit(submission)
     for answer in submission.answers:
         if isinstance(answer, StoreError):
             raise answer

@@ -7,9 +7,9 @@ from urllib.parse import parse_qs
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from starlette.requests import HTTPConnection
 
-from service.limits import MAX_FOLLOWED_TRACKS, MAX_HISTORY, MAX_ID_LENGTH, MAX_PAGE
-from service.problems import from_validation
 from service.schemas.fields import NAME_PATTERN
+from service.schemas.limits import MAX_FOLLOWED_TRACKS, MAX_HISTORY, MAX_ID_LENGTH, MAX_PAGE
+from service.schemas.problems import from_validation
 from service.tracking.estimates import View
 
 QueryT = TypeVar("QueryT", bound=BaseModel)

@@ -6,7 +6,7 @@ from typing import Any
 
 from starlette.responses import Response, StreamingResponse
 
-from service.problems import Problem
+from service.schemas.problems import Problem
 from service.tracking.estimates import to_json
 
 JSON = "application/json"

@@ -11,7 +11,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import HTTPConnection, Request
 from starlette.types import Receive, Scope, Send
 
-from service.parts import Parts
+from service.api.parts import Parts
 
 
 class BareRoute(APIRoute):

@@ -6,16 +6,16 @@ from collections.abc import Callable, Collection
 from fastapi import APIRouter
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
-from service import metrics
 from service.api.access import Role, chosen_subprotocol, read_only
 from service.api.bodies import parse_frame
 from service.api.queries import StreamQuery, TrackStreamQuery, query_of
 from service.api.routing import parts_of
-from service.limits import MAX_FOLLOWED_TRACKS
 from service.live.hub import EVERY_TRACK
 from service.live.session import Close, Session
-from service.offload import offload
-from service.problems import Problem
+from service.runtime import metrics
+from service.runtime.offload import offload
+from service.schemas.limits import MAX_FOLLOWED_TRACKS
+from service.schemas.problems import Problem
 from service.tracking.estimates import View
 from service.tracking.submission import Submission, for_many_tracks, for_one_track
 

@@ -7,8 +7,8 @@ from typing import Any, BinaryIO
 from service.api.json_shape import too_many_rows
 from service.api.queries import BulkQuery
 from service.files import BadRow, FileError, Format, ReadOptions, Table, read_table
-from service.limits import MAX_REQUEST_ROWS
-from service.problems import Problem
+from service.schemas.limits import MAX_REQUEST_ROWS
+from service.schemas.problems import Problem
 from service.tracking.setup import Setup
 
 # The work of reading one row, counted in ordinary rows.

@@ -11,9 +11,9 @@ from service.api.documents import as_json, operation, ref
 from service.api.queries import Full, ListQuery, query_of
 from service.api.responses import json_response
 from service.api.routing import bare_router, parts_of
-from service.problems import from_validation
 from service.schemas.config import NewTrack, TrackConfig
 from service.schemas.fields import Name
+from service.schemas.problems import from_validation
 
 router = bare_router()
 

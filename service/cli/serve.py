@@ -51,7 +51,7 @@ def serve(
     from pydantic import ValidationError
 
     from service.hosting import serve as hosting
-    from service.settings import Settings
+    from service.runtime.settings import Settings
 
     given = {
         name: value

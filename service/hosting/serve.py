@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import NoReturn
 
 from service.hosting.supervisor import WorkerFailed, run_workers
-from service.logs import configure_logs
-from service.settings import Settings
+from service.runtime.logs import configure_logs
+from service.runtime.settings import Settings
 from service.store.embedded import EmbeddedStore
 from service.store.inspection import UnusableStore, inspect_store
 

@@ -12,8 +12,8 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 
-from service.logs import configure_logs
-from service.settings import Settings
+from service.runtime.logs import configure_logs
+from service.runtime.settings import Settings
 
 _RESTART_PAUSE_SECONDS = 0.2
 _STOP_SECONDS = 30.0

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from service.cli.failure import Failure
 from service.hosting.serve import LISTENING, CannotServe, serve
-from service.settings import Settings
+from service.runtime.settings import Settings
 
 _REFUSED = "refused: "
 

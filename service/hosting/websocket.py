@@ -6,8 +6,8 @@ from uvicorn._types import ASGISendEvent
 from uvicorn.protocols.utils import ClientDisconnected
 from uvicorn.protocols.websockets.websockets_sansio_impl import WebSocketsSansIOProtocol
 
-from service import metrics
-from service.limits import MAX_STALL_SECONDS
+from service.runtime import metrics
+from service.schemas.limits import MAX_STALL_SECONDS
 
 _CLOSE_SECONDS = 2.0
 

@@ -13,8 +13,8 @@ import filters
 from service.api.app import create_app
 from service.hosting.coalescing import HttpProtocol
 from service.hosting.websocket import WebSocketProtocol
-from service.limits import MAX_FRAME_BYTES
-from service.settings import Settings
+from service.runtime.settings import Settings
+from service.schemas.limits import MAX_FRAME_BYTES
 
 UVICORN_OPTIONS: dict[str, Any] = {
     "access_log": False,

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import Any, NamedTuple, Protocol
 
-from service.offload import offload
+from service.runtime.offload import offload
 from service.store import Feed, Store, StoreError, Update, epoch_of
 from service.tracking.answers import Answers
 from service.tracking.cache import TrackCache

@@ -1,4 +1,4 @@
-"""One socket: its frames go to the tracker, and their answers and its news leave in one order."""
+"""One socket: its frames go to the dispatcher, and answers and news leave in one order."""
 
 import asyncio
 import contextlib
@@ -8,17 +8,17 @@ from collections.abc import Awaitable, Callable, Collection
 from enum import Enum, IntEnum, auto
 from typing import Protocol
 
-from service import metrics
-from service.limits import MAX_BACKLOG_BYTES
+from service.api.parts import Parts
 from service.live.hub import EVERY_TRACK, News
 from service.live.subscription import Subscription
-from service.offload import offload
-from service.parts import Parts
-from service.problems import Problem
+from service.runtime import metrics
+from service.runtime.offload import offload
+from service.schemas.limits import MAX_BACKLOG_BYTES
+from service.schemas.problems import Problem
 from service.store import StoreError
+from service.tracking.dispatcher import ORDERED_ROWS
 from service.tracking.estimates import View, to_json
 from service.tracking.submission import Submission
-from service.tracking.tracker import ORDERED_ROWS
 
 # News can be lost unnoticed between the nodes of a cluster, and expiry is never announced.
 _CATCH_UP_SECONDS = (10.0, 20.0)
@@ -104,7 +104,7 @@ class Session:
             if isinstance(frame, Submission):
                 frame.epochs = {} if self._subscription.followed else None
                 try:
-                    self._parts.tracker.submit(frame)
+                    self._parts.dispatcher.submit(frame)
                 except Problem as problem:
                     frame = problem
             self._outbox.put_nowait(frame)

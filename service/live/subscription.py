@@ -9,7 +9,7 @@ from collections.abc import Awaitable, Callable, Collection
 from dataclasses import dataclass
 
 from service.live.hub import EVERY_TRACK, News
-from service.problems import Problem, no_track
+from service.schemas.problems import Problem, no_track
 from service.store import Store, StoreError, epoch_of
 from service.tracking.cache import TrackCache
 from service.tracking.entries import seq_of

@@ -8,10 +8,10 @@ from typing import Any
 import orjson
 
 from service.client import Client, Problem, ServiceError
-from service.limits import MIB
 from service.replay.job import Job
 from service.replay.report import Report
 from service.replay.spool import Answered, Pending, Spool
+from service.schemas.limits import MIB
 
 BATCH_ROWS = 2000
 _FIRST_BATCH_ROWS = 16

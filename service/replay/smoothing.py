@@ -1,10 +1,10 @@
 """Fetch each track's smoothed history before the service forgets any of it."""
 
 from service.client import Client
-from service.limits import MAX_HISTORY
 from service.replay.job import Job, ReplayError
 from service.replay.sending import BATCH_ROWS
 from service.replay.spool import Progress, Spool
+from service.schemas.limits import MAX_HISTORY
 
 _PAGE = 20_000
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import BinaryIO
 
-from service.exports import spreadsheet_text
+from service.picture.exports import spreadsheet_text
 from service.replay.spool import Result, Spool
 
 _ROWS_IN_WRITE = 2000

@@ -6,7 +6,6 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import BaseModel, BeforeValidator, Field
 
 import filters
-from service.limits import MAX_HISTORY, MAX_ID_LENGTH, MAX_MEASURED, MAX_SENSORS, MAX_STATES
 from service.schemas.fields import (
     STRICT,
     Latitude,
@@ -18,6 +17,7 @@ from service.schemas.fields import (
     Time,
     Vector,
 )
+from service.schemas.limits import MAX_HISTORY, MAX_ID_LENGTH, MAX_MEASURED, MAX_SENSORS, MAX_STATES
 
 _PAPER = asdict(filters.PaperRadar())
 _Label = Annotated[str, Field(min_length=1, max_length=MAX_ID_LENGTH)]

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import ConfigDict, Field, GetPydanticSchema, WithJsonSchema
 from pydantic_core import core_schema
 
-from service.limits import MAX_ID_LENGTH, MAX_STATES
+from service.schemas.limits import MAX_ID_LENGTH, MAX_STATES
 
 # Strict, so that `true` and "5" are not taken for numbers.
 STRICT = ConfigDict(strict=True, extra="forbid", allow_inf_nan=False)

@@ -5,8 +5,6 @@ from typing import Annotated, Any, Required
 from pydantic import Field, TypeAdapter, ValidationError, with_config
 from typing_extensions import TypedDict
 
-from service.limits import MAX_MEASURED
-from service.problems import Problem, from_validation
 from service.schemas.fields import (
     STRICT,
     Latitude,
@@ -18,6 +16,8 @@ from service.schemas.fields import (
     Time,
     Vector,
 )
+from service.schemas.limits import MAX_MEASURED
+from service.schemas.problems import Problem, from_validation
 
 Fields = dict[str, Any]
 

@@ -2,8 +2,8 @@
 
 from redis import exceptions
 
-from service import metrics
-from service.problems import Problem
+from service.runtime import metrics
+from service.schemas.problems import Problem
 
 
 class StoreError(Problem):

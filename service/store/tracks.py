@@ -1,4 +1,4 @@
-"""Tracks and profiles in Redis. What records and entries hold is the tracker's business."""
+"""Tracks and profiles in Redis. What records and entries hold is service.tracking's business."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence

@@ -3,8 +3,8 @@
 import time
 from collections.abc import Callable, Mapping, Sequence
 
-from service.limits import MAX_COMMIT_BYTES, MIB
-from service.problems import Problem
+from service.schemas.limits import MAX_COMMIT_BYTES, MIB
+from service.schemas.problems import Problem
 from service.tracking.answers import Answers
 from service.tracking.loading import Loaded
 from service.tracking.record import Track

@@ -6,9 +6,9 @@ import contextlib
 import uuid
 from typing import Any
 
-from service.limits import MAX_PAGE
-from service.problems import Problem, bad_field, no_track, shown
 from service.schemas.config import NewTrack, TrackConfig
+from service.schemas.limits import MAX_PAGE
+from service.schemas.problems import Problem, bad_field, no_track, shown
 from service.store import CONFLICT, Store, StoreError
 from service.tracking.answers import Answers
 from service.tracking.cache import TrackCache

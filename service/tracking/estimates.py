@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from filters import Status
-from service.problems import Problem
+from service.schemas.problems import Problem
 from service.tracking.entries import DUPLICATE, LATE, TOO_LATE, Columns
 from service.tracking.setup import Setup
 

@@ -7,9 +7,9 @@ import time
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from service import metrics
-from service.offload import offload
-from service.problems import Problem, no_track
+from service.runtime import metrics
+from service.runtime.offload import offload
+from service.schemas.problems import Problem, no_track
 from service.store import CONFLICT, RECORD, Claim, Store, StoreError, epoch_of
 from service.tracking.any_order import step_any_order
 from service.tracking.cache import TrackCache

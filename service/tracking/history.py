@@ -8,8 +8,8 @@ import numpy as np
 from filters import Status
 from filters.forecast import forecast as predict
 from filters.smoother import smooth
-from service.offload import offload
-from service.problems import Problem, bad_field, shown
+from service.runtime.offload import offload
+from service.schemas.problems import Problem, bad_field, shown
 from service.store import Store
 from service.tracking.entries import Columns, seq_of
 from service.tracking.estimates import Estimate, View, describe

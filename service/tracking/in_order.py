@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from service.limits import WINDOW
-from service.problems import Problem
+from service.schemas.limits import WINDOW
+from service.schemas.problems import Problem
 from service.store import Write
 from service.tracking.entries import Columns, read_extras
 from service.tracking.estimates import describe_columns

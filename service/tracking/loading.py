@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from service.problems import Problem, no_track, shown
+from service.schemas.problems import Problem, no_track, shown
 from service.store import Claim, Store, Stored, epoch_of
 from service.tracking.entries import seq_of
 from service.tracking.record import Track, stored_profile, stored_track

@@ -17,8 +17,8 @@ from zlib import crc32
 import numpy as np
 from numpy.typing import NDArray
 
-from service.limits import WINDOW
-from service.problems import Problem, shown
+from service.schemas.limits import WINDOW
+from service.schemas.problems import Problem, shown
 from service.store import Address, Stored, Write
 from service.tracking.setup import Setup, stored_setup
 

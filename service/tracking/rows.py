@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 import filters
-from service import times
-from service.problems import Problem, bad_field, shown
+from service.schemas import times
 from service.schemas.config import Sensor
 from service.schemas.measurements import Fields
+from service.schemas.problems import Problem, bad_field, shown
 from service.tracking.entries import measurement_extras
 
 NAN = math.nan

@@ -7,10 +7,10 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import filters
-from service import times
-from service.limits import WINDOW
-from service.problems import Problem
+from service.schemas import times
 from service.schemas.config import Initial, Section, Sensor, TrackConfig
+from service.schemas.limits import WINDOW
+from service.schemas.problems import Problem
 from service.tracking.entries import EntryFormat
 from service.tracking.rows import RowFormat
 

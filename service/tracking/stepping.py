@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from filters import Status
-from service.limits import WINDOW
-from service.problems import Problem
+from service.schemas.limits import WINDOW
+from service.schemas.problems import Problem
 from service.tracking.entries import Columns, Tag, extra
 from service.tracking.rows import Measured, Measurements
 from service.tracking.setup import Setup

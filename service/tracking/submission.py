@@ -1,4 +1,4 @@
-"""One request's or frame's rows on their way through the tracker."""
+"""One request's or frame's rows on their way through the dispatcher."""
 
 import asyncio
 from collections import defaultdict
@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from service.problems import Problem
 from service.schemas.measurements import valid_measurement, valid_measurements, valid_rows
+from service.schemas.problems import Problem
 from service.tracking.estimates import Estimate, View
 
 # A request is committed in jobs of about this many rows, so that others get a turn in between.

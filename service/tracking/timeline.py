@@ -5,8 +5,8 @@ import math
 from collections.abc import Sequence
 from typing import Self
 
-from service.limits import WINDOW
-from service.problems import Problem, bad_field
+from service.schemas.limits import WINDOW
+from service.schemas.problems import Problem, bad_field
 from service.store import Write
 from service.tracking.entries import (
     DUPLICATE,

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from service.api.bodies import parse_json
 from service.api.json_shape import JsonShape
-from service.limits import MAX_NESTING
-from service.problems import Problem
+from service.schemas.limits import MAX_NESTING
+from service.schemas.problems import Problem
 from tests.support.api import create, fix, fixes, post, push, refusal
 from tests.support.processes import eventually
 

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from service.limits import WINDOW
-from service.problems import Problem
 from service.schemas.config import TrackConfig
+from service.schemas.limits import WINDOW
+from service.schemas.problems import Problem
 from service.store import Stored
 from service.tracking.entries import Columns, Extras, Tag, extra, seq_of
 from service.tracking.record import FORMAT, Progress, stored_track

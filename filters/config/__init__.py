@@ -1,0 +1,1 @@
+"""What a user configures, and how it is checked."""

@@ -1,0 +1,1 @@
+"""The ellipsoid, and the flat frame that travels over it with a target."""

@@ -1,0 +1,1 @@
+"""The adaptive kernel: hypotheses, their priors, and what a track learns."""

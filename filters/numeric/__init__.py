@@ -1,0 +1,1 @@
+"""Triangularisation, Gaussians in square-root form, and how they are compiled."""

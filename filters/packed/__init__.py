@@ -1,0 +1,1 @@
+"""The flat vectors that compiled code reads: constants, rows, memories and estimates."""

@@ -1,0 +1,1 @@
+"""Radar, position and geodetic sensors: H, R^½ and the innovation."""

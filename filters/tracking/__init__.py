@@ -1,0 +1,1 @@
+"""One target's measurements, through the filter of a configuration."""

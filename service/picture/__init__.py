@@ -1,0 +1,1 @@
+"""Many tracks at once: where they are, and their histories in other formats."""

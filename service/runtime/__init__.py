@@ -1,0 +1,1 @@
+"""What every part of a worker shares: settings, logs, metrics, budgets and threads."""
