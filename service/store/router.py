@@ -46,6 +46,7 @@ class Router:
         self.database: int = self._options.get("db", 0)
         self.address = self._seed.address
         self.is_cluster = False
+        self.sharded = False  # each bucket has its own channel
 
     async def discover(self) -> None:
         """Learns whether the URL is one Redis or a cluster."""
