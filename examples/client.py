@@ -5,7 +5,7 @@ Usage: python client.py [URL]
 
 import sys
 
-from service.client import Client
+from steadytrack import Client
 
 url = sys.argv[1] if len(sys.argv) > 1 else "http://127.0.0.1:8000"
 

@@ -1,21 +1,10 @@
-"""A typed client of the service, for plain and for async code. It loads none of the server."""
+"""The client under its first name. It is the package `steadytrack`."""
 
-from service.client.asynchronous import AsyncClient, AsyncSubscription
-from service.client.errors import ClientError, ServiceError, Unreachable
-from service.client.messages import Estimate, Gap, Invalid, Problem, Track
-from service.client.synchronous import Client, Subscription
+import sys
+from importlib import import_module
 
-__all__ = [
-    "AsyncClient",
-    "AsyncSubscription",
-    "Client",
-    "ClientError",
-    "Estimate",
-    "Gap",
-    "Invalid",
-    "Problem",
-    "ServiceError",
-    "Subscription",
-    "Track",
-    "Unreachable",
-]
+from steadytrack import *  # noqa: F403
+from steadytrack import __all__ as __all__
+
+for _name in ("asynchronous", "connection", "errors", "messages", "synchronous"):
+    globals()[_name] = sys.modules[f"{__name__}.{_name}"] = import_module(f"steadytrack.{_name}")

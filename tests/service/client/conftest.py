@@ -4,7 +4,7 @@ from uuid import uuid4
 
 import pytest
 
-from service.client import AsyncClient, AsyncSubscription, Client
+from steadytrack import AsyncClient, AsyncSubscription, Client
 from tests.service.client.bad_network import BadNetwork
 
 

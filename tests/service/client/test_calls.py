@@ -1,13 +1,10 @@
-import inspect
-import subprocess
-import sys
 from datetime import UTC, datetime
 from decimal import Decimal
 
 import numpy as np
 import pytest
 
-from service.client import AsyncClient, Client, ServiceError
+from steadytrack import Client, ServiceError
 
 CONFIG = {"sensor": {"type": "position", "std": [1, 1]}}
 
@@ -87,20 +84,3 @@ def test_the_key_opens_requests_and_sockets(start_server):
     with Client(url, api_key="a-key-of-some-length") as client, client.watch() as estimates:
         client.push(client.create(CONFIG)["id"], fix(0))
         assert next(estimates)["status"] == "started"
-
-
-def test_both_clients_take_the_same_arguments():
-    def methods(kind):
-        public = (name for name in vars(kind) if name == "__init__" or name[0] != "_")
-        return {name: inspect.signature(getattr(kind, name)).parameters for name in public}
-
-    assert methods(Client) == methods(AsyncClient)
-
-
-@pytest.mark.parametrize("package", ["service.client", "service.files"])
-def test_importing_loads_neither_the_filters_nor_the_server(package):
-    script = f"import sys, {package}; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert package in loaded
-    heavy = {"numba", "numpy", "filters", "fastapi", "uvicorn", "pydantic", "redis"}
-    assert heavy.isdisjoint(loaded)

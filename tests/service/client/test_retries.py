@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from service.client import ServiceError, Unreachable
+from steadytrack import ServiceError, Unreachable
 from tests.service.client.bad_network import LOSE_REPLY, reply
 
 CONFIG = {"sensor": {"type": "position", "std": [1]}, "model": "constant_acceleration"}

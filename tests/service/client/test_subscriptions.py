@@ -3,7 +3,7 @@ from itertools import islice
 
 import pytest
 
-from service.client import Client, ServiceError
+from steadytrack import Client, ServiceError
 
 CONFIG = {"sensor": {"type": "position", "std": [1]}}
 

@@ -1,11 +1,15 @@
 """What the service answers: plain dictionaries, typed for editors and checkers."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 from typing import Any, Literal, NotRequired, TypedDict
 
 Config = Mapping[str, Any]
 Measurement = Mapping[str, Any]
+Scan = Mapping[str, Any]
 Detail = Literal["brief", "full"]
+Time = float | str | datetime
+Box = Sequence[float]
 
 
 class Geo(TypedDict):
@@ -42,12 +46,61 @@ class Estimate(TypedDict):
     polar: NotRequired[Polar]
     # This comes in history.
     measurement: NotRequired[dict[str, Any]]
+    # These come in a picture.
+    name: NotRequired[str | None]
+    age: NotRequired[float]
 
 
 class Track(TypedDict):
     id: str
     config: dict[str, Any]
+    meta: NotRequired[dict[str, Any]]
+    heard: NotRequired[float | None]
     estimate: Estimate | None
+
+
+class Profile(TypedDict):
+    name: str
+    config: dict[str, Any]
+
+
+class Patched(TypedDict):
+    patched: int
+    errors: dict[str, "Problem"]
+
+
+class Picture(TypedDict):
+    time: float
+    estimates: list[Estimate]
+
+
+class TrackedEstimate(Estimate):
+    existence: float
+    candidate: NotRequired[int]
+
+
+class ScanAnswer(TypedDict):
+    tracker: str
+    seq: int
+    time: float
+    status: Literal["applied", "duplicate", "too_late"]
+    tracks: list[TrackedEstimate]
+    assignments: list[str | None]
+    ended: list[str]
+    # These come when asked for.
+    candidates: NotRequired[list[int | None]]
+    detections: NotRequired[list[dict[str, Any]]]
+    sensor: NotRequired[str]
+
+
+class Tracker(TypedDict):
+    name: str
+    config: dict[str, Any]
+    seq: int
+    time: float | None
+    tracks: NotRequired[list[str]]
+    learned: NotRequired[dict[str, Any]]
+    scan: NotRequired[ScanAnswer | None]
 
 
 class Problem(TypedDict):
@@ -71,3 +124,12 @@ class Gap(TypedDict):
     track: str | None
     after: int | None
     next: int | None
+
+
+class ScanGap(TypedDict):
+    """The answers to a tracker's scans between `after` and `next` were missed."""
+
+    status: Literal["gap"]
+    tracker: str
+    after: int
+    next: int

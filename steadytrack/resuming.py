@@ -2,58 +2,57 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
-from typing import Any
+from typing import Any, Generic, cast
 from urllib.parse import urlencode
 
 import orjson
+from typing_extensions import TypeVar
 from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
 
-from service.client.calls import Call, Calls
-from service.client.connection import PASSING_STATUSES, Backoff, Connection, path_of
-from service.client.errors import ServiceError, Unreachable
-from service.client.messages import Detail, Estimate, Gap
+from steadytrack.connection import PASSING_STATUSES, Backoff, Connection
+from steadytrack.errors import ServiceError, Unreachable
+from steadytrack.exchange import Call, send
+from steadytrack.messages import Estimate, Gap
 
 SOCKET_FAILURES = (OSError, EOFError, WebSocketException)
-_TRACK_DELETED = 4404
+MANY_TRACKS = "/v1"
+_DELETED = 4404
+
+Message = TypeVar("Message", default=Estimate | Gap)
 
 
-class Place:
-    """Follows one track, which can be resumed, or several, where a break is a gap."""
+class Place(Generic[Message]):
+    """Follows one track or tracker, which can be resumed, or several, where a break is a gap."""
 
     def __init__(
-        self, connection: Connection, tracks: str | Sequence[str], after: int | None, detail: Detail
+        self, connection: Connection, path: str, query: dict[str, Any], after: int | None = None
     ) -> None:
         self._connection = connection
-        self._tracks = tracks
-        self._detail = detail
+        self._path = path
+        self._query = query
+        self._resumes = path != MANY_TRACKS
         self._backoff = Backoff(connection.retry_for)
         self._has_connected = False
         self.after = after
-        self.inbox: deque[Estimate | Gap] = deque()
+        self.inbox: deque[Message] = deque()
         self.ended = False
 
     def find_start(self) -> Call[None]:
-        """Pin the start, or a break before the first estimate would lose some unnoticed."""
-        if isinstance(self._tracks, str) and self.after is None:
-            estimate = (yield from Calls(self._connection).get(self._tracks))["estimate"]
-            self.after = estimate["seq"] if estimate else 0
+        """Pin the start, or a break before the first message would lose some unnoticed."""
+        if self._resumes and self.after is None:
+            found = yield from send(self._connection, "GET", self._path)
+            self.after = (found.get("estimate") or found).get("seq", 0)
 
     def socket_options(self) -> dict[str, Any]:
-        query: dict[str, Any] = {"detail": self._detail}
-        if isinstance(self._tracks, str):
-            path = path_of("tracks", self._tracks) + "/stream"
-            query["after"] = self.after
-        else:
-            path = "/v1/stream"
-            query |= {"track": self._tracks} if self._tracks else {"tracks": "*"}
-        return self._connection.socket_options(f"{path}?{urlencode(query, doseq=True)}")
+        query = self._query | ({"after": self.after} if self._resumes else {})
+        path = f"{self._path}/stream?{urlencode(query, doseq=True)}"
+        return self._connection.socket_options(path)
 
     def connected(self) -> None:
         if not self._has_connected:
             self._backoff = Backoff(math.inf)
-        elif not isinstance(self._tracks, str):
-            self.inbox.append(Gap(status="gap", track=None, after=None, next=None))
+        elif not self._resumes:
+            self.inbox.append(cast(Message, Gap(status="gap", track=None, after=None, next=None)))
         self._has_connected = True
 
     def received(self, frame: str | bytes) -> None:
@@ -69,7 +68,7 @@ class Place:
     def pause_after(self, failure: Exception) -> float:
         """Seconds to wait before connecting again. Ends the subscription, or raises, if in vain."""
         if isinstance(failure, ConnectionClosed) and failure.rcvd:
-            self.ended |= failure.rcvd.code == _TRACK_DELETED
+            self.ended |= failure.rcvd.code == _DELETED
         response = failure.response if isinstance(failure, InvalidStatus) else None
         if response and response.status_code == 404 and self._has_connected:
             self.ended = True

@@ -5,7 +5,7 @@ from http.client import responses
 
 import orjson
 
-from service.client.messages import Problem
+from steadytrack.messages import Problem
 
 
 class ClientError(Exception):
