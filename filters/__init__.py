@@ -21,7 +21,7 @@ from filters.config.options import (
     Site,
 )
 from filters.numeric.jit import warm_up
-from filters.packed.estimate import Layout, Status
+from filters.packed.estimate import Layout, Reason, Status
 from filters.tracking.arrays import Estimates, track
 from filters.tracking.track_filter import TrackFilter
 
@@ -44,6 +44,7 @@ __all__ = [
     "PaperRadar",
     "Position",
     "Radar",
+    "Reason",
     "Sensor",
     "Site",
     "Status",

@@ -41,6 +41,8 @@ def smooth(
     estimates: Array,
     matrices: Mapping[int, Array] | None = None,
     memory: Array | None = None,
+    *,
+    hindsight: bool = True,
 ) -> Array:
     """A copy of one track's estimates, each improved by the later ones up to the next recovery.
 

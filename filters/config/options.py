@@ -59,20 +59,27 @@ class Site:
 
 @dataclass(frozen=True)
 class Radar:
-    """Measures range, bearing and, given its std, elevation, from a `position` or a `site`."""
+    """Measures range, bearing and, given its std, elevation, from a `position` or a `site`.
+
+    With `range_rate_std` it measures that too. With `alt_std`, a radar without elevation uses the
+    target's altitude to turn slant range into ground range.
+    """
 
     range_std: float
     bearing_std: float
     elevation_std: float | None = None
     position: ArrayLike | None = None
     site: Site | None = None
+    range_rate_std: float | None = None
+    alt_std: float | None = None
 
 
 @dataclass(frozen=True)
 class Position:
-    """Measures x, then y and z: as many as `std` has entries."""
+    """Measures as many of x, y and z as `std` has; with `velocity_std`, speed and course too."""
 
     std: ArrayLike
+    velocity_std: float | None = None
 
 
 @dataclass(frozen=True)
@@ -80,6 +87,7 @@ class Geodetic:
     """Measures latitude, longitude and perhaps altitude. `std` is metres east, north and up."""
 
     std: ArrayLike
+    velocity_std: float | None = None
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,23 @@ import math
 
 from filters.earth.geodesy import map_position, offset_to, travel, turned, wrap
 from filters.numeric.gaussian import read_factor, write_factor
-from filters.numeric.jit import Array, compiled, scratch
+from filters.numeric.jit import Array, compiled, overlay, scratch, size_of
 from filters.numeric.linalg import triangularise
 from filters.packed.constants import Plan
-from filters.packed.memory import Frame, as_track, belief_of, frame_of, rival, rung
+
+
+class Frame:
+    """Where the flat frame of a track on the Earth touches it. Radians."""
+
+    lat: float
+    lon: float
+    twist: float  # the true azimuth of the frame's y axis
+    origin_lat: float
+    origin_lon: float
+
+
+FRAME_SIZE = size_of(Frame)
+as_frame = overlay(Frame)
 
 
 @compiled
@@ -34,19 +47,6 @@ def plant(frame: Frame, lat: float, lon: float) -> None:
     """Make this the track's origin, and the centre of its frame."""
     frame.lat, frame.lon, frame.twist = lat, lon, 0.0
     frame.origin_lat, frame.origin_lon = lat, lon
-
-
-@compiled
-def follow(plan: Plan, memory: Array) -> None:
-    """Centre the frame on the track."""
-    frame, state = frame_of(plan, memory), belief_of(plan, memory)
-    frame.lat, frame.lon, frame.twist = on_earth(frame, state[0], state[1])
-    for axis in range(2):
-        for index in range(plan.rungs):
-            rung(plan, memory, index)[axis] -= state[axis]
-        if as_track(memory).support > 0:
-            rival(plan, memory)[axis] -= state[axis]
-        state[axis] = 0.0
 
 
 @compiled

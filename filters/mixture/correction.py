@@ -21,7 +21,7 @@ from filters.numeric.jit import Array, compiled, scratch, view
 from filters.numeric.linalg import all_below, copy, fill
 from filters.packed.constants import KernelKind, Plan, as_plan
 from filters.packed.estimate import NIS, OUTLIER_WEIGHT, WEIGHT, Status
-from filters.packed.memory import Track, as_track, belief_of, outlier_rates
+from filters.packed.memory import Track, as_track, belief_of, frame_of, outlier_rates
 from filters.sensors.observation import observe
 
 ACCEPTED_WEIGHT = 0.5  # a measurement with less goes to the rival
@@ -42,7 +42,9 @@ def correct(
     measurement, predicted = scratch((measurement_size(n, m),)), scratch((belief_size(n),))
     weights, each, vagueness = scratch((m,)), scratch((m,)), scratch((m,))
     belief, innovation = belief_of(plan, memory), view(estimate, plan.innovation_at, (m,))
-    count, _ = observe(constants, memory, row, overrides, belief, False, measurement, innovation)
+    count, _ = observe(
+        constants, frame_of(plan, memory), row, overrides, belief, False, measurement, innovation
+    )
     if count == 0:
         estimate[WEIGHT] = 0.0
         fill(0.0, view(estimate, plan.weights_at, (plan.geo_at - plan.weights_at,)))

@@ -18,7 +18,7 @@ from filters.mixture.recovery import (
 from filters.numeric.jit import Array, compiled, scratch, view
 from filters.numeric.linalg import copy, fill, length
 from filters.packed.constants import Plan, as_plan
-from filters.packed.memory import Track, as_track, detour, rival
+from filters.packed.memory import Track, as_track, detour, frame_of, rival
 from filters.sensors.observation import observe
 
 GAP = 4.0  # intervals of silence that make one
@@ -55,7 +55,9 @@ def sift(
         copy(predicted, belief)
     else:
         track.support_for += track.silence
-    count, _ = observe(constants, memory, row, overrides, belief, True, measurement, each)
+    count, _ = observe(
+        constants, frame_of(plan, memory), row, overrides, belief, True, measurement, each
+    )
     nis, volume = misfit(n, m, measurement, belief, each, each)
     agrees = not first and fits(track, count, nis)
     track.support = 2.0

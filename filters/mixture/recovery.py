@@ -14,7 +14,7 @@ from filters.mixture.following import believe, give_way, keep_height, position_e
 from filters.numeric.jit import Array, compiled, scratch
 from filters.numeric.linalg import all_below, copy, fill
 from filters.packed.constants import Plan, as_plan
-from filters.packed.memory import SETTLED_AGE, Track, as_track, belief_of, detour, rival
+from filters.packed.memory import SETTLED_AGE, Track, as_track, belief_of, detour, frame_of, rival
 from filters.sensors.first_belief import first_belief
 from filters.sensors.observation import observe
 
@@ -72,7 +72,9 @@ def challenge(
     belief = rival(plan, memory)
     if track.support == 0:
         copy(predicted, belief)
-    count, point = observe(constants, memory, row, overrides, belief, True, measurement, each)
+    count, point = observe(
+        constants, frame_of(plan, memory), row, overrides, belief, True, measurement, each
+    )
     nis, _ = misfit(n, m, measurement, belief, each, each)
     unfounded = plan.axes > 0 and _is_unfounded(plan, track, measurement, predicted)
     if plan.axes and (unfounded or nis > WILD):

@@ -69,6 +69,8 @@ class SensorPlan:
     first: float
     second: float
     height: float
+    velocity_std: float  # or a radar's of range rate; 0 if it measures none
+    alt_std: float
 
 
 class Overrides:
@@ -88,7 +90,8 @@ as_plan = overlay(Plan)
 as_sensor = overlay(SensorPlan)
 as_overrides = overlay(Overrides)
 
-# Columns of a measurement row. The values are followed by their stds, then the platform's x, y, z.
+# Columns of a measurement row. The values are followed by their stds, the platform's x, y, z
+# and, if any sensor takes them, two extras: speed and course, or a radar's range rate and altitude.
 ROW_TIME, ROW_SENSOR, ROW_VALUES = 0, 1, 2
 
 
@@ -110,3 +113,8 @@ def row_parts(m: int, row: Array) -> tuple[Array, Array, Array]:
     """The values, their own stds, and the platform's position."""
     values, stds = view(row, ROW_VALUES, (m,)), view(row, ROW_VALUES + m, (m,))
     return values, stds, view(row, ROW_VALUES + 2 * m, (3,))
+
+
+@inlined
+def row_extras(m: int, row: Array) -> Array:
+    return view(row, ROW_VALUES + 2 * m + 3, (2,))

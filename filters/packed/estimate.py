@@ -24,6 +24,15 @@ class Status(IntEnum):
     OVERFLOW = 7
 
 
+class Reason(IntEnum):
+    """Why the adaptive kernel set a row, or its altitude, aside."""
+
+    NONE = 0
+    NO_FIX = 1  # latitude and longitude were exactly 0
+    STALE = 2  # an exact repeat, where the target could not have stopped
+    NO_ALTITUDE = 3  # an altitude of exactly 0, far from the track's
+
+
 class Layout:
     """Indices and slices into the last axis of an array of estimates."""
 
@@ -33,14 +42,17 @@ class Layout:
     nis = NIS
     process_noise = PROCESS_NOISE
 
-    def __init__(self, n: int, m: int, *, per_component: bool, on_earth: bool) -> None:
+    def __init__(
+        self, n: int, m: int, *, per_component: bool, on_earth: bool, velocity: bool = False
+    ) -> None:
         self._n = n
         self.state = slice(BELIEF, BELIEF + n)
         self.cholesky = _after(self.state, n * (n + 1) // 2)
         self.innovation = _after(self.cholesky, m)
         self.weights = _after(self.innovation, m if per_component else 0)
         self.geo = _after(self.weights, GEO_SIZE if on_earth else 0)
-        self.size: int = self.geo.stop
+        self.velocity_weight = _after(self.geo, 1 if velocity else 0)
+        self.size: int = self.velocity_weight.stop
 
     def std(self, estimates: Array) -> Array:
         """[N, n]: the square roots of each covariance's diagonal."""

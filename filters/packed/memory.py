@@ -8,6 +8,7 @@ or one adaptive filter:    seconds since the window's last sample, the window
 on the Earth:              Frame
 """
 
+from filters.earth.frame import FRAME_SIZE, Frame, as_frame
 from filters.numeric.gaussian import belief_size
 from filters.numeric.jit import Array, inlined, overlay, size_of, view
 from filters.packed.constants import Plan
@@ -37,21 +38,10 @@ class Habits:
     agility: float  # the share of recent time spent on the top rung
 
 
-class Frame:
-    """Where the flat frame of a track on the Earth touches it. Radians."""
-
-    lat: float
-    lon: float
-    twist: float  # the true azimuth of the frame's y axis
-    origin_lat: float
-    origin_lon: float
-
-
-TRACK_SIZE, HABITS_SIZE, FRAME_SIZE = size_of(Track), size_of(Habits), size_of(Frame)
+TRACK_SIZE, HABITS_SIZE = size_of(Track), size_of(Habits)
 
 as_track = overlay(Track)
 as_habits = overlay(Habits)
-as_frame = overlay(Frame)
 
 
 def memory_offsets(n: int, m: int, rungs: int, *, adaptive: bool) -> dict[str, int]:

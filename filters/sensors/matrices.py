@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +27,8 @@ class Measuring:
     noise_field: str
     on_earth: bool = False
     station: tuple[float, ...] = (0.0, 0.0, 0.0)
+    velocity_std: float = 0.0  # or a radar's of range rate; 0 if it measures none
+    alt_std: float = 0.0
 
 
 def count_axes(sensors: Sequence[Sensor], derivatives: int) -> int:
@@ -53,6 +55,21 @@ def _axes_seen(sensor: Sensor, derivatives: int) -> int:
 
 
 def measuring_of(sensor: Sensor, dynamics: Dynamics) -> Measuring:
+    measuring = _position_part(sensor, dynamics)
+    field = "range_rate_std" if isinstance(sensor, Radar) else "velocity_std"
+    if (std := getattr(sensor, field, None)) is not None:
+        if dynamics.axes < 2:
+            wanted = "a model that steps by time, with two or three axes"
+            raise ConfigError(f"sensor.{field}", f"got {std!r}, expected it only with {wanted}")
+        measuring = replace(measuring, velocity_std=checks.positive(f"sensor.{field}", std))
+    if isinstance(sensor, Radar) and sensor.alt_std is not None:
+        if sensor.elevation_std is not None:
+            raise ConfigError("sensor.alt_std", "got it beside elevation_std, expected one of them")
+        measuring = replace(measuring, alt_std=checks.positive("sensor.alt_std", sensor.alt_std))
+    return measuring
+
+
+def _position_part(sensor: Sensor, dynamics: Dynamics) -> Measuring:
     n = len(dynamics.labels)
     if isinstance(sensor, LinearSensor):
         H = observation_matrix("sensor.H", sensor.H, n, MOST_VALUES)

@@ -8,6 +8,7 @@ from filters.correntropy.equations import (
     silence_missing,
     subtract_parallel_rows,
 )
+from filters.earth.frame import Frame
 from filters.earth.geodesy import Vector, offset_to, turned
 from filters.numeric.gaussian import variance
 from filters.numeric.jit import Array, compiled, view
@@ -20,10 +21,10 @@ from filters.packed.constants import (
     as_overrides,
     as_plan,
     as_sensor,
+    row_extras,
     row_parts,
     sensor_block,
 )
-from filters.packed.memory import Frame, frame_of
 from filters.sensors.radar import observe_radar, station_of
 
 NEARLY_LINEAR = 0.05  # a prediction's spread over its range, up to which polar errors are linear
@@ -32,7 +33,7 @@ NEARLY_LINEAR = 0.05  # a prediction's spread over its range, up to which polar 
 @compiled
 def observe(
     constants: Array,
-    memory: Array,
+    frame: Frame,
     row: Array,
     overrides: Array,
     belief: Array,
@@ -46,17 +47,18 @@ def observe(
     measurement will be given its full weight in every component.
     """
     plan, block = as_plan(constants), sensor_block(constants, row)
-    sensor, frame = as_sensor(block), frame_of(plan, memory)
+    sensor = as_sensor(block)
     n, m = plan.n, plan.m
     values, _, platform = row_parts(m, row)
     separately = plan.per_component and not believed
     _stated_equation(plan, block, row, overrides, measurement)
     if sensor.kind == SensorKind.RADAR:
         station = station_of(plan, sensor, platform)
+        altitude = (row_extras(m, row)[1] if sensor.alt_std else math.nan), sensor.alt_std
         # Taken at the plot, a false bearing would spoil the range's row too.
         at_prediction = separately and _is_narrow(plan, belief, values[0])
         point = observe_radar(
-            plan, frame, station, values, belief, at_prediction, measurement, innovation
+            plan, frame, station, values, altitude, belief, at_prediction, measurement, innovation
         )
     elif sensor.kind == SensorKind.GEODETIC:
         point = _observe_geodetic(plan, frame, values, belief, measurement, innovation)

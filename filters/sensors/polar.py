@@ -9,6 +9,7 @@ from filters.packed.constants import (
     as_plan,
     as_sensor,
     has_sensor,
+    row_extras,
     row_parts,
     sensor_block,
 )
@@ -30,5 +31,8 @@ def fill_polar(constants: Array, estimates: Array, rows: Array, polar: Array) ->
             first = math.radians(estimates[i, plan.geo_at])
             second = math.radians(estimates[i, plan.geo_at + 1])
         station = station_of(plan, sensor, row_parts(plan.m, row)[2])
-        distance, bearing, _ = polar_of(plan, station, (first, second, estimates[i, BELIEF + 2]))
+        height = estimates[i, BELIEF + 2] if plan.axes == 3 else math.nan
+        if sensor.alt_std and plan.axes == 2:
+            height = row_extras(plan.m, row)[1]
+        distance, bearing, _ = polar_of(plan, station, (first, second, height))
         polar[i, 0], polar[i, 1] = distance, compass(bearing)

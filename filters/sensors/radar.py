@@ -8,7 +8,7 @@ linear. A plot that lacks its range or bearing is taken at the prediction instea
 import math
 
 from filters.correntropy.equations import measurement_parts, presence
-from filters.earth.frame import in_frame, on_earth
+from filters.earth.frame import Frame, in_frame, on_earth
 from filters.earth.geodesy import (
     Vector,
     radii,
@@ -21,7 +21,6 @@ from filters.earth.geodesy import (
 )
 from filters.numeric.jit import Array, compiled, inlined, scratch
 from filters.packed.constants import Plan, SensorPlan
-from filters.packed.memory import Frame
 
 
 @compiled
@@ -38,8 +37,12 @@ def station_of(plan: Plan, sensor: SensorPlan, platform: Array) -> Vector:
 
 @compiled
 def polar_of(plan: Plan, station: Vector, target: Vector) -> Vector:
-    """Range, bearing and elevation. On the Earth both points are latitude, longitude, altitude."""
-    height = target[2] if plan.axes == 3 else station[2]
+    """Range, bearing and elevation. On the Earth both points are latitude, longitude, altitude.
+
+    A target whose height is NaN is level with the station.
+    """
+    is_level = math.isnan(target[2])
+    height = station[2] if is_level else target[2]
     if plan.on_earth:
         x, y, z = to_cartesian(target[0], target[1], height)
         x0, y0, z0 = to_cartesian(station[0], station[1], station[2])
@@ -47,7 +50,7 @@ def polar_of(plan: Plan, station: Vector, target: Vector) -> Vector:
     else:
         east, north, up = target[0] - station[0], target[1] - station[1], height - station[2]
     level = east * east + north * north
-    elevation = math.atan2(up, math.sqrt(level)) if plan.axes == 3 else 0.0
+    elevation = 0.0 if is_level else math.atan2(up, math.sqrt(level))
     return math.sqrt(level + up * up), math.atan2(east, north), elevation
 
 
@@ -57,31 +60,45 @@ def observe_radar(
     frame: Frame,
     station: Vector,
     values: Array,
+    altitude: tuple[float, float],
     state: Array,
     at_prediction: bool,
     measurement: Array,
     innovation: Array,
 ) -> Vector:
-    """Fill in H and y, turn R^½ from degrees to metres, and return the point they are taken at."""
+    """Fill in H and y, turn R^½ from degrees to metres, and return the point they are taken at.
+
+    `altitude` is the target's own report, NaN without one, and its std.
+    """
     beam = scratch((3, 3))
     H, chol_R, y = measurement_parts(plan.n, plan.m, measurement)
     present = presence(plan.n, plan.m, measurement)
     size = min(plan.m, plan.axes)
 
-    target = state[0], state[1], state[plan.axes - 1]
+    alt, alt_std = altitude
+    has_alt = not math.isnan(alt)
+
+    target = state[0], state[1], state[2] if plan.axes == 3 and not has_alt else alt
     if plan.on_earth:
         lat, lon, _ = on_earth(frame, state[0], state[1])
         target = lat, lon, target[2]
     expected = polar_of(plan, station, target)
     elevation = math.radians(values[2]) if size == 3 and present[2] else expected[2]
+    if has_alt and present[0]:
+        elevation = _elevation(plan, station, values[0], expected[1], alt, chol_R[0, 0] + alt_std)
     measured = values[0], math.radians(values[1] % 360.0), elevation
     innovation[0] = measured[0] - expected[0]
     for i in range(1, size):
         innovation[i] = math.degrees(wrap(measured[i] - expected[i]))
 
     taken = expected if at_prediction or not (present[0] and present[1]) else measured
-    point = _aim(plan, frame, station, taken, beam)
-    distance, level = taken[0], abs(math.cos(taken[2])) if plan.axes == 3 else 1.0
+    distance, level = taken[0], abs(math.cos(taken[2])) if taken[2] else 1.0
+    aimed = taken
+    if plan.on_earth and plan.axes == 2 and not has_alt:
+        aimed = distance, taken[1], _elevation(plan, station, distance, taken[1], station[2], 0.0)
+    point = _aim(plan, frame, station, aimed, beam)
+    if has_alt:
+        chol_R[0, 0] = math.hypot(chol_R[0, 0], alt_std * beam[0, 2])
     beyond = (
         measured[0] - distance,
         distance * level * wrap(measured[1] - taken[1]),
@@ -114,8 +131,6 @@ def _noise_in_metres(size: int, distance: float, level: float, chol_R: Array) ->
 def _aim(plan: Plan, frame: Frame, station: Vector, polar: Vector, beam: Array) -> Vector:
     """The point at `polar`; the rows of `beam` become the unit vectors along, across and above."""
     distance, bearing, elevation = polar
-    if plan.on_earth and plan.axes == 2:
-        elevation = _dip(station, distance, bearing)
     sin, cos = math.sin(bearing), math.cos(bearing)
     rise, run = (math.sin(elevation), math.cos(elevation)) if elevation else (0.0, 1.0)
     beam[0, 0], beam[0, 1], beam[0, 2] = sin * run, cos * run, rise
@@ -142,9 +157,17 @@ def _aim_from_site(frame: Frame, site: Vector, distance: float, beam: Array) -> 
 
 
 @compiled
-def _dip(site: Vector, distance: float, bearing: float) -> float:
-    """The elevation of a target at the site's own altitude, where a flat track is taken to be."""
-    eastwards, northwards = radii(site[0])
-    curvature = math.sin(bearing) ** 2 / (eastwards + site[2])
-    curvature += math.cos(bearing) ** 2 / (northwards + site[2])
-    return -math.asin(max(-1.0, min(1.0, distance * curvature / 2)))
+def _elevation(
+    plan: Plan, station: Vector, distance: float, bearing: float, alt: float, noise: float
+) -> float:
+    """That of a target at this slant range and altitude, which together err by about `noise`."""
+    curvature = 0.0
+    if plan.on_earth:
+        eastwards, northwards = radii(station[0])
+        curvature = math.sin(bearing) ** 2 / (eastwards + station[2])
+        curvature += math.cos(bearing) ** 2 / (northwards + station[2])
+    height = alt - station[2]
+    rise = height + curvature * (height**2 - distance**2) / 2
+    # Overhead, the noise hides the ground range: it is taken as no less than the noise allows.
+    steepest = distance / (distance + noise / 2)
+    return math.asin(max(-steepest, min(steepest, rise / distance))) if distance > 0 else 0.0

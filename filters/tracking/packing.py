@@ -9,11 +9,12 @@ import numpy as np
 from filters.config import checks
 from filters.config.checks import ConfigError
 from filters.config.options import Adaptive, Fixed, Initial, Innovation, Kernel
+from filters.earth.frame import FRAME_SIZE
 from filters.motion.models import Dynamics, initial_belief, square_noise
 from filters.numeric.jit import Array, dtype_of, size_of
 from filters.packed.constants import Algorithm, KernelKind, Plan, SensorKind, SensorPlan
 from filters.packed.estimate import Layout
-from filters.packed.memory import FRAME_SIZE, RUNGS, memory_offsets
+from filters.packed.memory import RUNGS, memory_offsets
 from filters.sensors.matrices import Measuring
 
 ALGORITHMS = {"1": Algorithm.CONVENTIONAL, "1a": Algorithm.SQUARE_ROOT, "1b": Algorithm.STABLE}
@@ -122,7 +123,14 @@ def _kernel_fields(kernel: Kernel) -> dict[str, float]:
 def _sensor_block(sensor: Measuring, n: int, m: int) -> Array:
     first, second, height = sensor.station
     head = _record(
-        SENSOR_PLAN, kind=sensor.kind, size=len(sensor.H), first=first, second=second, height=height
+        SENSOR_PLAN,
+        kind=sensor.kind,
+        size=len(sensor.H),
+        first=first,
+        second=second,
+        height=height,
+        velocity_std=sensor.velocity_std,
+        alt_std=sensor.alt_std,
     )
     return np.concatenate([head, padded(sensor.H, m, n), padded(sensor.chol_R, m, m)])
 

@@ -4,7 +4,7 @@ import math
 
 from filters.correntropy.algorithms import predict
 from filters.correntropy.equations import measurement_size, motion_size
-from filters.earth.frame import enter, follow, plant, report
+from filters.earth.frame import enter, on_earth, plant, report
 from filters.mixture.bank import predict_bank, restart
 from filters.mixture.correction import correct, record_weights
 from filters.mixture.following import predict_rival
@@ -16,7 +16,15 @@ from filters.numeric.jit import Array, Indices, compiled, entry, scratch, view
 from filters.numeric.linalg import all_below, all_finite, copy, fill
 from filters.packed.constants import ROW_TIME, ROW_VALUES, Plan, as_plan, has_sensor
 from filters.packed.estimate import BELIEF, GEO_SIZE, PROCESS_NOISE, STATUS, TIME, Status
-from filters.packed.memory import SETTLED_AGE, as_track, belief_of, frame_of, outlier_rates
+from filters.packed.memory import (
+    SETTLED_AGE,
+    as_track,
+    belief_of,
+    frame_of,
+    outlier_rates,
+    rival,
+    rung,
+)
 from filters.sensors.first_belief import first_belief
 from filters.sensors.observation import observe
 
@@ -64,6 +72,19 @@ def can_index(constants: Array, tracks: int, owners: Indices, rows: Array) -> bo
     for i in range(len(rows)):
         within &= 0 <= owners[i] < tracks and has_sensor(constants, _line(rows, i))
     return within
+
+
+@compiled
+def follow(plan: Plan, memory: Array) -> None:
+    """Centre the frame on the track."""
+    frame, state = frame_of(plan, memory), belief_of(plan, memory)
+    frame.lat, frame.lon, frame.twist = on_earth(frame, state[0], state[1])
+    for axis in range(2):
+        for index in range(plan.rungs):
+            rung(plan, memory, index)[axis] -= state[axis]
+        if as_track(memory).support > 0:
+            rival(plan, memory)[axis] -= state[axis]
+        state[axis] = 0.0
 
 
 @compiled
@@ -133,7 +154,9 @@ def _start(
     plan, track = as_plan(constants), as_track(memory)
     measurement, weights = scratch((measurement_size(plan.n, plan.m),)), scratch((plan.m,))
     belief = belief_of(plan, memory)
-    count, point = observe(constants, memory, row, overrides, belief, True, measurement, weights)
+    count, point = observe(
+        constants, frame_of(plan, memory), row, overrides, belief, True, measurement, weights
+    )
     if not first_belief(plan, measurement, count, point, belief):
         return Status.CANNOT_START
     restart(plan, memory)

@@ -10,8 +10,8 @@ from filters.config.checks import ConfigError
 from filters.config.options import Adaptive, Initial, Kernel, Model, PaperRadar, Sensor
 from filters.motion import models
 from filters.numeric.jit import Array, Indices
-from filters.packed.constants import OVERRIDES_HEAD, SensorKind
-from filters.packed.estimate import Layout
+from filters.packed.constants import OVERRIDES_HEAD, ROW_VALUES, SensorKind
+from filters.packed.estimate import Layout, Reason, Status
 from filters.sensors.matrices import count_axes, measuring_of, observation_matrix
 from filters.sensors.polar import fill_polar
 from filters.tracking import packing, step
@@ -58,14 +58,61 @@ class TrackFilter:
         self.on_earth = self._sensors[0].on_earth
         self.sensor_sizes = tuple(len(sensor.H) for sensor in self._sensors)
         self.measured = max(self.sensor_sizes)
-        self.row_size = 5 + 2 * self.measured
+        has_velocity = any(sensor.velocity_std for sensor in self._sensors)
+        has_extras = has_velocity or any(sensor.alt_std for sensor in self._sensors)
+        self.row_size = 5 + 2 * self.measured + 2 * has_extras
+        self.extra_columns = slice(5 + 2 * self.measured, self.row_size)
         self.layout = Layout(
-            len(self.labels), self.measured, per_component=per_component, on_earth=self.on_earth
+            len(self.labels),
+            self.measured,
+            per_component=per_component,
+            on_earth=self.on_earth,
+            velocity=has_velocity,
         )
         step_seconds = model.T if isinstance(model, PaperRadar) else 1.0
         self.constants, self.memory_size = packing.pack(
             dynamics, self._sensors, algorithm, kernel, initial, step_seconds, self.layout
         )
+
+        self.format_1_size = self.memory_size
+
+    def upgraded(self, memory: Array) -> Array:
+        """Today's memory for one of format 1, which has `format_1_size` numbers."""
+        return memory.copy()
+
+    def memory_at(self, estimate: Array, origin: tuple[float, float] | None = None) -> Array:
+        """A memory that goes on from an estimate. On the Earth, x and y count from `origin`."""
+        memory, layout = self.blank_memory(), self.layout
+        belief = estimate[layout.state.start : layout.cholesky.stop].copy()
+        if origin is not None:
+            belief[:2] = 0
+            memory[-5:] = np.radians([*estimate[layout.geo][:2], 0, *origin])
+        automatic = self._dynamics.process_noise is None
+        memory[:5] = 10, estimate[layout.time], 0, 0, 1
+        copies = 5 if automatic else 1
+        memory[10 : 10 + copies * len(belief)] = np.tile(belief, copies)
+        if automatic:
+            at = 10 + 6 * len(belief) + len(self.labels) + 2
+            memory[at : at + 4] = 0.25
+        return memory
+
+    def origin_of(self, memory: Array) -> tuple[float, float] | None:
+        """On the Earth, the latitude and longitude from which a track's x and y count."""
+        lat, lon = np.degrees(memory[-2:]).tolist() if self.on_earth else (0.0, 0.0)
+        return (lat, lon) if self.on_earth else None
+
+    def set_aside(self, rows: Array, estimates: Array) -> Indices:
+        """For each row that `advance` took, the `Reason` why all or part of it was not used."""
+        values = rows[:, ROW_VALUES : ROW_VALUES + self.measured]
+        reasons = np.zeros(len(rows), np.int64)
+        if self.measured == 3 and self.timed:
+            unused = np.isnan(estimates[:, self.layout.innovation.stop - 1])
+            reasons[unused & (values[:, 2] == 0)] = Reason.NO_ALTITUDE
+        coasted = estimates[:, self.layout.status] == Status.COASTED
+        if coasted.any():
+            reasons[coasted & ~np.isnan(values[:, :2]).any(axis=1)] = Reason.STALE
+            reasons[coasted & self.on_earth & ~values[:, :2].any(axis=1)] = Reason.NO_FIX
+        return reasons
 
     def blank_memory(self) -> Array:
         """The memory of a track that has had no measurement."""
