@@ -7,6 +7,7 @@ from urllib.parse import parse_qs
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from starlette.requests import HTTPConnection
 
+from service.api.unknown_parameters import QUERY_MODEL
 from service.schemas.fields import NAME_PATTERN
 from service.schemas.limits import MAX_FOLLOWED_TRACKS, MAX_HISTORY, MAX_ID_LENGTH, MAX_PAGE
 from service.schemas.problems import from_validation
@@ -85,6 +86,7 @@ class StreamQuery(ProfileQuery):
 
 
 def query_of(connection: HTTPConnection, model: type[QueryT]) -> QueryT:
+    connection.scope[QUERY_MODEL] = model
     query: QueryT = _parsed(connection.scope["query_string"], model)
     return query
 
