@@ -18,6 +18,7 @@ from service.api.access import Access
 from service.api.documents import component_schemas
 from service.api.gate import Gate
 from service.api.parts import Parts
+from service.api.prefix import Prefix
 from service.api.responses import problem_response
 from service.console import mount_console
 from service.runtime.settings import Settings
@@ -27,6 +28,15 @@ _DESCRIPTION = """Create a track, push measurements, get back its state and unce
 
 Units are metres, seconds and degrees. x is east, y north and z up; bearing and course run
 clockwise from north. The WebSocket routes are in the AsyncAPI document."""
+_EXPOSED_HEADERS = [
+    "Content-Disposition",
+    "Location",
+    "Retry-After",
+    "Steadytrack-Columns",
+    "Steadytrack-Next",
+    "Steadytrack-Too-Late",
+    "Steadytrack-Unknown-Parameters",
+]
 
 
 class Application(FastAPI):
@@ -53,6 +63,7 @@ def create_app(settings: Settings, redis_url: str) -> FastAPI:
         description=_DESCRIPTION,
         license_info={"name": "MIT", "identifier": "MIT"},
         routes=[route for module in routers for route in module.router.routes],
+        servers=[{"url": settings.root_path}] if settings.root_path else None,
         lifespan=lifespan,
         telemetry={"tracing": False, "metrics": False, "logs": False},
         docs_url=None,
@@ -70,9 +81,12 @@ def create_app(settings: Settings, redis_url: str) -> FastAPI:
             CORSMiddleware,
             allow_origins=[origin.rstrip("/") for origin in settings.allow_origin],
             allow_methods=["*"],
-            allow_headers=["Authorization", "Content-Type"],
-            expose_headers=["Location", "Retry-After", "Steadytrack-Columns"],
+            allow_headers=["Authorization", "Content-Type", "Content-Encoding"],
+            expose_headers=_EXPOSED_HEADERS,
         )
+    if settings.root_path:
+        own_paths = [getattr(route, "path", "") for route in app.routes]
+        app.add_middleware(Prefix, prefix=settings.root_path, own_paths=own_paths)
     return app
 
 
@@ -83,9 +97,9 @@ async def _refusal(_: HTTPConnection, problem: Problem) -> Response:
 async def _no_route(connection: HTTPConnection, error: HTTPException) -> Response:
     scope = connection.scope
     matching = (r for r in connection.app.routes if r.matches(scope)[0] is Match.PARTIAL)
-    methods = ", ".join(sorted({m for route in matching for m in getattr(route, "methods", ())}))
     if error.status_code == 405:
-        methods = methods or "GET, HEAD"
+        allowed = {m for route in matching for m in getattr(route, "methods", ())} or {"GET"}
+        methods = ", ".join(sorted(allowed | {"HEAD"} if "GET" in allowed else allowed))
         problem = Problem(405, f"method: got {scope['method']}, expected one of {methods}")
         return problem_response(problem, {"Allow": methods})
     detail = f"there is nothing at {shown(scope['path'])}; the routes are listed at /docs"

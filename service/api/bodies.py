@@ -2,6 +2,7 @@
 
 import asyncio
 import codecs
+import contextlib
 import io
 import re
 import tempfile
@@ -13,6 +14,7 @@ import pydantic_core
 from pydantic import BaseModel, ValidationError
 from starlette.requests import Request
 
+from service.api.compression import Unpacker
 from service.api.json_shape import JsonShape
 from service.runtime.budget import Budget
 from service.runtime.offload import offload
@@ -38,34 +40,33 @@ class Body:
         self._budget = budget
         self._size = 0
         self._file: BinaryIO = io.BytesIO()
+        self._shape: JsonShape | None = None
 
     def __enter__(self) -> "Body":
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._file.close()
         self._budget.give_back(self._size)
+        with contextlib.suppress(OSError):  # closing tries a failed write again
+            self._file.close()
 
     async def read(self, may_be_table: bool = False) -> None:
         """Anything large goes to a temporary file, so a refused body was never in memory."""
-        declared = self._request.headers.get("content-length", "0")
+        headers = self._request.headers
+        declared = headers.get("content-length", "0")
         if declared.isdigit() and int(declared) > MAX_REQUEST_BYTES:
             raise _too_large(f"{int(declared):,} bytes")
-        shape = None
-        more = True
+        unpacker = Unpacker(headers.get("content-encoding", ""))
+        received, more = 0, True
         while more:
             chunk, more = await self._next_chunk()
-            if self._size + len(chunk) > MAX_REQUEST_BYTES:
+            received += len(chunk)
+            if received > MAX_REQUEST_BYTES:
                 raise _too_large("more")
-            self._budget.take(len(chunk))
-            was_small = self._size <= _SMALL_BYTES
-            self._size += len(chunk)
-            self._file.write(chunk)
-            if was_small and self._size > _SMALL_BYTES:
-                shape = JsonShape() if not may_be_table or self.is_json_array() else None
-                chunk = self._move_to_disk()
-            if shape:
-                shape.feed(chunk)
+            for count, piece in enumerate(unpacker.pieces(chunk, is_last=not more)):
+                if count:
+                    await asyncio.sleep(0)  # one chunk may unpack to the whole limit
+                self._keep(piece, may_be_table)
 
     def is_json_array(self) -> bool:
         self._file.seek(0)
@@ -78,6 +79,27 @@ class Body:
         """`cost` is the work of parsing one row, counted in ordinary rows."""
         self._file.seek(0)
         return await offload(cost * self._size / _ROW_BYTES, lambda: parse(self._file))
+
+    def _keep(self, piece: bytes, may_be_table: bool) -> None:
+        if self._size + len(piece) > MAX_REQUEST_BYTES:
+            raise _too_large("more once unpacked")
+        self._budget.take(len(piece))
+        was_small = self._size <= _SMALL_BYTES
+        self._size += len(piece)
+        try:
+            self._write(piece)
+            if was_small and self._size > _SMALL_BYTES:
+                self._shape = JsonShape() if not may_be_table or self.is_json_array() else None
+                piece = self._move_to_disk()
+        except OSError as error:
+            detail = f"body: the service cannot keep it in its temporary folder ({error.strerror})"
+            raise Problem(507, detail) from None
+        if self._shape:
+            self._shape.feed(piece)
+
+    def _write(self, piece: bytes) -> None:
+        self._file.write(piece)
+        self._file.flush()
 
     async def _next_chunk(self) -> tuple[bytes, bool]:
         try:
@@ -93,7 +115,7 @@ class Body:
         self._file.seek(0)
         start = self._file.read()
         self._file = cast(BinaryIO, tempfile.TemporaryFile())  # noqa: SIM115 (closed on leaving)
-        self._file.write(start)
+        self._write(start)
         return start
 
 

@@ -38,7 +38,10 @@ class Gate:
 
     async def _request(self, scope: Scope, receive: Receive, send: Send) -> None:
         started = time.perf_counter()
-        status = 0
+        status, method = 0, scope["method"]
+        if method == "HEAD":
+            # The server still sees HEAD in its own scope, and leaves the body out.
+            scope = {**scope, "method": "GET"}
 
         async def noting_status(message: Message) -> None:
             nonlocal status
@@ -63,7 +66,7 @@ class Gate:
             seconds = time.perf_counter() - started
             _timer(getattr(scope.get("route"), "name", "other"), status)(seconds)
             if log.isEnabledFor(logging.DEBUG):
-                facts = {"method": scope["method"], "path": scope["path"], "seconds": seconds}
+                facts = {"method": method, "path": scope["path"], "seconds": seconds}
                 log.debug("request", extra=facts | {"status": status})
 
 

@@ -26,7 +26,7 @@ async def health(request: Request) -> Response:
 async def readiness(request: Request) -> Response:
     """The store is reachable, and takes writes."""
     try:
-        await parts_of(request).store.check_writable()
+        await parts_of(request).readiness.check()
     except StoreError as error:
         raise Problem(503, error.detail) from None
     return json_response({"status": "ok"})

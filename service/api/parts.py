@@ -9,6 +9,8 @@ from service.runtime.budget import Budget
 from service.runtime.settings import Settings
 from service.schemas.limits import MAX_OPEN_BODY_BYTES, MAX_OPEN_SOCKETS, MIB
 from service.store import Store
+from service.store.disk import Disk
+from service.store.readiness import Readiness
 from service.tracking.cache import TrackCache
 from service.tracking.catalog import Catalog
 from service.tracking.dispatcher import Dispatcher
@@ -17,6 +19,10 @@ from service.tracking.dispatcher import Dispatcher
 class Parts:
     def __init__(self, settings: Settings, redis_url: str) -> None:
         self.store = Store(redis_url, settings.key_prefix, settings.wait_replicas)
+        if settings.data_dir:
+            [embedded] = self.store.router.primaries()
+            embedded.disk = Disk(settings.data_dir)
+        self.readiness = Readiness(self.store)
         self.cache = TrackCache(settings.cache_mb * MIB)
         self.dispatcher = Dispatcher(self.store, self.cache)
         self.catalog = Catalog(self.store, self.cache)
@@ -27,10 +33,12 @@ class Parts:
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         await self.store.router.wait_for_store()
-        sweeper = asyncio.create_task(self.catalog.sweep_forever())
+        chores = [self.catalog.sweep_forever(), self.readiness.watch_forever()]
+        tasks = list(map(asyncio.create_task, chores))
         try:
             yield
         finally:
-            sweeper.cancel()
+            for task in tasks:
+                task.cancel()
             await self.dispatcher.drain()
             await self.store.router.close()

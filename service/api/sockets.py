@@ -76,7 +76,8 @@ class _Socket:
             leaving.callback(parts.sockets.give_back, 1)
             leaving.enter_context(metrics.SOCKETS.track_inprogress())
             leaving.enter_context(contextlib.suppress(WebSocketDisconnect))
-            with contextlib.closing(Session(parts, self, followed, view)) as session:
+            session = Session(parts.hub, parts.dispatcher, self, followed, view)
+            with contextlib.closing(session):
                 await session.open(only_track, after)
                 await websocket.accept(chosen_subprotocol(websocket.scope["subprotocols"]))
                 code = await session.run()

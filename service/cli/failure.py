@@ -1,2 +1,3 @@
-class Failure(Exception):
-    """Ends a command with its one line on standard error and a non-zero exit."""
+from service.runtime.failure import Failure
+
+__all__ = ["Failure"]

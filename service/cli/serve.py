@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from service.cli.failure import Failure
+from service.runtime.failure import Failure
 
 
 def _option(text: str, metavar: str | None, default: str | None = None) -> Any:
@@ -16,12 +16,18 @@ def serve(
     context: typer.Context,
     host: Annotated[str | None, _option("Address to listen on.", "ADDRESS", "127.0.0.1")] = None,
     port: Annotated[int | None, _option("0 takes any free one.", "N", "8000")] = None,
+    root_path: Annotated[
+        str | None, _option("The path under which a proxy publishes the service.", "/PATH")
+    ] = None,
     workers: Annotated[int | None, _option("Processes.", "N", "1")] = None,
     data_dir: Annotated[
         Path | None, _option("Folder of the service's own store.", "DIR", "./steadytrack-data")
     ] = None,
     redis_url: Annotated[
-        str | None, _option("Use this Redis, or its cluster, as the store.", "URL")
+        str | None, _option("Use this Redis, its cluster or its Sentinels as the store.", "URL")
+    ] = None,
+    redis_password: Annotated[
+        str | None, _option("The store's password as it is, with no percent-encoding.", "TEXT")
     ] = None,
     key_prefix: Annotated[str | None, _option("Of Redis keys.", "TEXT", "steadytrack")] = None,
     wait_replicas: Annotated[
@@ -69,5 +75,3 @@ def serve(
         name = str(first["loc"][0])
         names = f"--{name.replace('_', '-')} (STEADYTRACK_{name.upper()})"
         raise Failure(f"{names}: {first['msg'].removeprefix('Value error, ')}") from None
-    except hosting.CannotServe as error:
-        raise Failure(str(error)) from None

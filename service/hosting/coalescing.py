@@ -5,9 +5,7 @@ costs more than filtering a measurement, and wakes the client each time.
 """
 
 import asyncio
-from typing import Any, cast
-
-from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+from typing import Any
 
 _MOST_HELD_BYTES = 32 * 1024
 
@@ -39,15 +37,3 @@ class CoalescingTransport:
         held, self._held, self._held_bytes = self._held, [], 0
         if held and not self.is_closing():
             self._transport.write(b"".join(held))
-
-
-class HttpProtocol(HttpToolsProtocol):
-    """Hands the same transport on when a connection becomes a WebSocket."""
-
-    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
-        self._coalescing = CoalescingTransport(transport)
-        super().connection_made(cast(asyncio.Transport, self._coalescing))
-
-    def on_response_complete(self) -> None:
-        self._coalescing.flush()
-        super().on_response_complete()

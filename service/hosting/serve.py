@@ -13,10 +13,12 @@ from pathlib import Path
 from typing import NoReturn
 
 from service.hosting.supervisor import WorkerFailed, run_workers
+from service.runtime.failure import Failure
 from service.runtime.logs import configure_logs
 from service.runtime.settings import Settings
 from service.store.embedded import EmbeddedStore
 from service.store.inspection import UnusableStore, inspect_store
+from service.store.location import with_password
 
 LISTENING = "Steadytrack is listening on "
 _BACKLOG = 4096
@@ -25,7 +27,7 @@ _DEFAULT_DATA_DIR = Path("steadytrack-data")
 log = logging.getLogger(__name__)
 
 
-class CannotServe(Exception):
+class CannotServe(Failure):
     pass
 
 
@@ -44,10 +46,14 @@ def serve(settings: Settings) -> None:
             listener = stack.enter_context(_bind(settings))
             if settings.redis_url:
                 redis_url, place = settings.redis_url.get_secret_value(), "the Redis of --redis-url"
+                if settings.redis_password:
+                    redis_url = with_password(redis_url, settings.redis_password.get_secret_value())
             else:
                 folder = (settings.data_dir or _DEFAULT_DATA_DIR).resolve()
                 redis_url, place = stack.enter_context(EmbeddedStore(folder)).url, str(folder)
-            for risk in asyncio.run(inspect_store(redis_url)):
+                settings = settings.model_copy(update={"data_dir": folder})
+            inspection = inspect_store(redis_url, settings.key_prefix, settings.wait_replicas)
+            for risk in asyncio.run(inspection):
                 log.warning(risk)
             _run(settings, redis_url, listener, _greeting(settings, listener, place))
     except (UnusableStore, WorkerFailed) as error:

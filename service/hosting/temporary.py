@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from service.cli.failure import Failure
 from service.hosting.serve import LISTENING, CannotServe, serve
+from service.runtime.failure import Failure
 from service.runtime.settings import Settings
 
 _REFUSED = "refused: "

@@ -11,7 +11,7 @@ import uvicorn
 
 import filters
 from service.api.app import create_app
-from service.hosting.coalescing import HttpProtocol
+from service.hosting.http import HttpProtocol
 from service.hosting.websocket import WebSocketProtocol
 from service.runtime.settings import Settings
 from service.schemas.limits import MAX_FRAME_BYTES

@@ -16,7 +16,6 @@ from service.tracking.loading import Loaded, load_tracks
 from service.tracking.setup import Setup
 
 EVERY_TRACK = None
-_RECONNECT_SECONDS = 0.2
 
 log = logging.getLogger(__name__)
 
@@ -42,21 +41,19 @@ class Listener(Protocol):
 
 class Hub:
     def __init__(self, store: Store, cache: TrackCache) -> None:
-        self._store = store
-        self._cache = cache
+        self.store = store
+        self.cache = cache
         self._listeners: dict[str | None, set[Listener]] = {}
-        self._task: asyncio.Task[None] | None = None
-        self._attempt: asyncio.Future[StoreError | None]
+        self._listening: tuple[Feed, asyncio.Task[None]] | None = None
 
     async def join(self, listener: Listener, track_ids: Collection[str | None]) -> None:
         """Returns once the subscription is in force. Call `leave` even if this raises."""
         for track_id in track_ids:
             self._listeners.setdefault(track_id, set()).add(listener)
-        if self._task is None:
-            self._attempt = asyncio.get_running_loop().create_future()
-            self._task = asyncio.create_task(self._listen_forever())
-        if failure := await asyncio.shield(self._attempt):
-            raise StoreError(failure.status, failure.detail)
+        if self._listening is None:
+            feed = Feed(self.store)
+            self._listening = feed, asyncio.create_task(self._listen_forever(feed))
+        await self._listening[0].require_in_force()
 
     def leave(self, listener: Listener, track_ids: Collection[str | None]) -> None:
         for track_id in track_ids:
@@ -64,30 +61,22 @@ class Hub:
             if not self._listeners[track_id]:
                 del self._listeners[track_id]
         # The store does not even publish while no worker listens.
-        if self._task and not self._listeners:
-            self._task.cancel()
-            self._task = None
+        if self._listening and not self._listeners:
+            (feed, task), self._listening = self._listening, None
+            feed.close()
+            task.cancel()
 
-    async def _listen_forever(self) -> None:
-        was_broken = False
+    async def _listen_forever(self, feed: Feed) -> None:
         while True:
             try:
-                async with Feed(self._store) as feed:
-                    self._attempt.set_result(None)
-                    if was_broken:
-                        for listener in set().union(*self._listeners.values()):
-                            listener.missed_news()
-                    while True:
-                        await self._spread(await feed.next_commit())
-            except StoreError as failure:
-                if not self._attempt.done():
-                    self._attempt.set_result(failure)
+                while (updates := await feed.next_commit()) is not None:
+                    await self._spread(updates)
+            except StoreError:
+                pass  # the commit's tracks could not be read
             except Exception:
                 log.exception("passing on estimates failed unexpectedly")
-            was_broken = True
-            if self._attempt.done():
-                self._attempt = asyncio.get_running_loop().create_future()
-            await asyncio.sleep(_RECONNECT_SECONDS)
+            for listener in set().union(*self._listeners.values()):
+                listener.missed_news()
 
     async def _spread(self, updates: list[Update]) -> None:
         if EVERY_TRACK not in self._listeners:
@@ -131,18 +120,18 @@ class Hub:
         setups: dict[str, Setup] = {}
         unknown = []
         for update in updates:
-            track = self._cache.get(update.track_id)
+            track = self.cache.get(update.track_id)
             if track and epoch_of(track.version) == update.epoch:
                 setups[update.track_id] = track.setup
             else:
                 unknown.append(update)
-        found = await load_tracks(self._store, [update.track_id for update in unknown])
+        found = await load_tracks(self.store, [update.track_id for update in unknown])
         for update, loaded in zip(unknown, found, strict=True):
             if isinstance(loaded, StoreError):
                 raise loaded
             if isinstance(loaded, Loaded) and epoch_of(loaded.track.version) == update.epoch:
                 setups[update.track_id] = loaded.track.setup
-                self._cache.put(loaded.track)
+                self.cache.put(loaded.track)
         return setups
 
 

@@ -8,15 +8,14 @@ from collections.abc import Awaitable, Callable, Collection
 from enum import Enum, IntEnum, auto
 from typing import Protocol
 
-from service.api.parts import Parts
-from service.live.hub import EVERY_TRACK, News
+from service.live.hub import EVERY_TRACK, Hub, News
 from service.live.subscription import Subscription
 from service.runtime import metrics
 from service.runtime.offload import offload
 from service.schemas.limits import MAX_BACKLOG_BYTES
 from service.schemas.problems import Problem
 from service.store import StoreError
-from service.tracking.dispatcher import ORDERED_ROWS
+from service.tracking.dispatcher import ORDERED_ROWS, Dispatcher
 from service.tracking.estimates import View, to_json
 from service.tracking.submission import Submission
 
@@ -47,12 +46,18 @@ class Socket(Protocol):
 
 class Session:
     def __init__(
-        self, parts: Parts, socket: Socket, followed: Collection[str | None], view: View
+        self,
+        hub: Hub,
+        dispatcher: Dispatcher,
+        socket: Socket,
+        followed: Collection[str | None],
+        view: View,
     ) -> None:
         self.view = view
-        self._parts = parts
+        self._hub = hub
+        self._dispatcher = dispatcher
         self._socket = socket
-        self._subscription = Subscription(parts.store, parts.cache, followed, view, socket.send)
+        self._subscription = Subscription(hub.store, hub.cache, followed, view, socket.send)
         self._outbox: asyncio.Queue[News | Submission | Problem | _Chore | Close] = asyncio.Queue()
         self._only_track: str | None = None
         self._after = 0
@@ -68,11 +73,11 @@ class Session:
             self._after = after
             self._outbox.put_nowait(_Chore.REPLAY)
         if self._subscription.followed:
-            await self._parts.hub.join(self, self._subscription.followed)
+            await self._hub.join(self, self._subscription.followed)
             await self._subscription.start(must_exist=only_track is not None)
 
     def close(self) -> None:
-        self._parts.hub.leave(self, self._subscription.followed)
+        self._hub.leave(self, self._subscription.followed)
 
     async def run(self) -> Close:
         """Serves the socket until it should be closed."""
@@ -104,7 +109,7 @@ class Session:
             if isinstance(frame, Submission):
                 frame.epochs = {} if self._subscription.followed else None
                 try:
-                    self._parts.dispatcher.submit(frame)
+                    self._dispatcher.submit(frame)
                 except Problem as problem:
                     frame = problem
             self._outbox.put_nowait(frame)

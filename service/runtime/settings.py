@@ -1,11 +1,14 @@
 """How a service is run: each `serve` flag, or its STEADYTRACK_* variable."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 from urllib.parse import parse_qs, unquote
 
 from pydantic import BeforeValidator, Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+_DEFAULT_PORT = 8000
 
 
 def _split_at_commas(value: str | list[str]) -> list[str]:
@@ -21,10 +24,12 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="STEADYTRACK_", env_ignore_empty=True)
 
     host: str = "127.0.0.1"
-    port: int = Field(8000, ge=0, le=65535)
+    port: int = Field(_DEFAULT_PORT, ge=0, le=65535)
+    root_path: str = ""
     workers: int = Field(1, ge=1, le=256)
     data_dir: Path | None = None
     redis_url: SecretStr | None = None
+    redis_password: SecretStr | None = None
     key_prefix: str = Field("steadytrack", pattern=r"^[\w.:-]+$")
     wait_replicas: int = Field(0, ge=0)
     cache_mb: int = Field(256, ge=0)
@@ -34,6 +39,22 @@ class Settings(BaseSettings):
     allow_host: Names = Field(default_factory=list)
     allow_origin: Names = Field(default_factory=list)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @field_validator("port", mode="before")
+    @classmethod
+    def _not_a_link_to_a_service(cls, port: object) -> object:
+        """Kubernetes and Docker links set NAME_PORT=tcp://… for a Service called steadytrack."""
+        return _DEFAULT_PORT if str(port).startswith(("tcp://", "udp://", "sctp://")) else port
+
+    @field_validator("root_path")
+    @classmethod
+    def _a_plain_path(cls, path: str) -> str:
+        segments = [segment for segment in path.split("/") if segment]
+        if not all(re.fullmatch(r"(?!\.+$)[\w.~@+-]+", each, re.ASCII) for each in segments):
+            raise ValueError(
+                "expected a path such as /tracking, of letters, digits and . _ ~ @ + -"
+            )
+        return "".join(f"/{segment}" for segment in segments)
 
     @field_validator("api_key", "read_key")
     @classmethod
@@ -54,5 +75,8 @@ class Settings(BaseSettings):
             url = self.redis_url.get_secret_value()
             password = url.partition("://")[2].rpartition("@")[0].partition(":")[2]
             found += [password, unquote(password)]
-            found += parse_qs(url.partition("?")[2]).get("password", [])
+            query = parse_qs(url.partition("?")[2])
+            found += [text for name in query if name.endswith("password") for text in query[name]]
+        if self.redis_password:
+            found.append(self.redis_password.get_secret_value())
         return found

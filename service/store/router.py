@@ -1,7 +1,6 @@
-"""Sends each call to the node that holds its slot, on one Redis or a cluster."""
+"""Sends each call to the node that holds its slot, and again where that is safe and may help."""
 
 import asyncio
-import logging
 import time
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,19 +8,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from redis import exceptions
-from redis.asyncio.connection import parse_url
 
-from service.store.errors import store_error, unavailable
-from service.store.keys import SLOTS
-from service.store.node import TIMEOUT_SECONDS, Node, ReplyLost
+from service.store.errors import READ_ONLY, UNCOPIED, fault_of, store_error, unavailable
+from service.store.health import Aspect
+from service.store.node import TIMEOUT_SECONDS, Node, ReplyLost, cause_in
 from service.store.packing import Command
 from service.store.scripts import SOURCES
+from service.store.topology import Topology
 
 _REPLICA_WAIT_MS = 1000
-_REFRESH_SECONDS = 0.25
+_AWAY_PAUSE_SECONDS = 0.25
 _MOVING_PAUSE_SECONDS = 0.01
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(slots=True)
@@ -32,83 +29,80 @@ class Call:
     result: Any = None  # the reply, or a StoreError
     resent: bool = False  # an earlier sending may have run
     asked: Node | None = None  # where a moving slot's keys already are
+    met_replica: bool = False
 
 
 class Router:
     def __init__(self, url: str, wait_replicas: int = 0) -> None:
-        self._options: dict[str, Any] = dict(parse_url(url))
-        self._wait_replicas = wait_replicas
-        self._seed = Node(self._options)
-        self._nodes = {self._seed.address: self._seed}
-        self._owners = [self._seed] * len(SLOTS)
-        self._refreshing: asyncio.Task[None] | None = None
-        self._refreshed_at = 0.0
-        self.database: int = self._options.get("db", 0)
-        self.address = self._seed.address
-        self.is_cluster = False
-        self.sharded = False  # each bucket has its own channel
+        self.topology = Topology(url)
+        self.wait_replicas = wait_replicas
+        self.database = self.topology.database
 
-    async def discover(self) -> None:
-        """Learns whether the URL is one Redis or a cluster."""
-        [slots] = await self._seed.run([(b"CLUSTER", b"SLOTS")])
-        self.is_cluster = not isinstance(slots, exceptions.ResponseError)
-        if self.is_cluster:
-            self._assign(slots, self._seed)
+    @property
+    def is_cluster(self) -> bool:
+        return self.topology.is_cluster
+
+    @property
+    def sharded(self) -> bool:
+        """Whether each bucket has a channel of its own, which only its shard hears."""
+        return False
 
     async def wait_for_store(self) -> None:
         """For a worker that replaces a dead one, which may start while the store is away."""
+        health = self.topology.health
         while True:
             try:
-                return await self.discover()
-            except (exceptions.RedisError, ReplyLost):
-                await asyncio.sleep(_REFRESH_SECONDS)
+                await self.topology.discover()
+            except exceptions.RedisError as error:
+                health.fails(Aspect.REACH, fault_of(cause_in(error)).cause, cause_in(error))
+                await asyncio.sleep(_AWAY_PAUSE_SECONDS)
+            else:
+                return health.works(Aspect.REACH)
 
     def primaries(self) -> dict[Node, int]:
         """Each primary, with one of its buckets."""
-        return {node: bucket for bucket, node in enumerate(self._owners)}
+        return {node: bucket for bucket, node in enumerate(self.topology.owners)}
 
     async def run(self, calls: Sequence[Call]) -> None:
         """Fills in each call's result."""
-        deadline = time.monotonic() + TIMEOUT_SECONDS
+        deadline = 0.0
         while calls:
             by_node: dict[Node, list[Call]] = defaultdict(list)
+            owners = self.topology.owners
             for call in calls:
-                by_node[call.asked or self._owners[call.bucket]].append(call)
+                by_node[call.asked or owners[call.bucket]].append(call)
             sendings = [self._send(node, group) for node, group in by_node.items()]
             if len(sendings) == 1:
                 calls = await sendings[0]
             else:
                 calls = [call for again in await asyncio.gather(*sendings) for call in again]
+            deadline = deadline or time.monotonic() + TIMEOUT_SECONDS
             if calls and time.monotonic() > deadline:
                 for call in calls:
                     call.result = store_error(call.result)
                 return
 
     async def close(self) -> None:
-        if self._refreshing:
-            self._refreshing.cancel()
-        for node in self._nodes.values():
-            await node.close()
-
-    def refresh_soon(self) -> None:
-        """Asks the cluster, in the background, which node holds which slots."""
-        due = time.monotonic() > self._refreshed_at + _REFRESH_SECONDS
-        if self.is_cluster and due and (self._refreshing is None or self._refreshing.done()):
-            self._refreshing = asyncio.create_task(self._refresh())
+        await self.topology.close()
 
     async def _send(self, node: Node, calls: list[Call]) -> list[Call]:
         """Returns the calls to send again."""
+        writes = any(call.writes for call in calls)
+        if writes and (cause := node.health.faults.get(Aspect.PERMISSIONS)):
+            for call in calls:
+                call.result = unavailable(cause)  # a script could stop half-way
+            return []
         commands: list[Command] = []
         for call in calls:
             commands += [(b"ASKING",), call.command] if call.asked else [call.command]
-        waits = self._wait_replicas and any(call.writes for call in calls)
+        waits = writes and self.wait_replicas > 0
         if waits:
-            commands.append((b"WAIT", self._wait_replicas, _REPLICA_WAIT_MS))
+            commands.append((b"WAIT", self.wait_replicas, _REPLICA_WAIT_MS))
         try:
-            replies = await node.run(commands)
-        except (exceptions.RedisError, ReplyLost) as error:
+            replies = await node.run(commands, writes)
+        except exceptions.RedisError as error:
             return self._failed(calls, error)
-        copied = not waits or (isinstance(replies[-1], int) and replies[-1] >= self._wait_replicas)
+        copied = not waits or self._is_copied(node, replies[-1])
         remaining = iter(replies)
         again = []
         for call in calls:
@@ -118,19 +112,31 @@ class Router:
             if isinstance(call.result, exceptions.ResponseError):
                 again += self._refused(call, node)
             elif call.writes and not copied:
-                call.result = unavailable("has not copied the write to enough replicas")
-        if any(isinstance(call.result, exceptions.TryAgainError) for call in again):
+                call.result = unavailable(UNCOPIED.cause)
+        if any(fault_of(call.result) is READ_ONLY for call in again):
+            await node.forget_connections()
+            await self.topology.refresh()
+        elif any(isinstance(call.result, exceptions.TryAgainError) for call in again):
             await asyncio.sleep(_MOVING_PAUSE_SECONDS)
         return again
 
+    def _is_copied(self, node: Node, replicas: object) -> bool:
+        if not isinstance(replicas, int):
+            return False
+        if replicas < self.wait_replicas:
+            node.health.fails(Aspect.REPLICAS, UNCOPIED.cause)
+            return False
+        node.health.works(Aspect.REPLICAS)
+        return True
+
     def _failed(self, calls: list[Call], error: Exception) -> list[Call]:
-        self.refresh_soon()
-        cause = error.cause if isinstance(error, ReplyLost) else error
+        self.topology.refresh_soon()
+        cause = cause_in(error)
         # A broken connection is worth one more try; a second timeout would only be slow.
-        worth_resending = cause is not error and isinstance(cause, exceptions.ConnectionError)
+        is_broken = isinstance(error, ReplyLost) and isinstance(cause, exceptions.ConnectionError)
         again = []
         for call in calls:
-            if worth_resending and not call.resent:
+            if is_broken and not call.resent:
                 call.result, call.resent = cause, True
                 again.append(call)
             else:
@@ -142,39 +148,14 @@ class Router:
         if isinstance(error, exceptions.NoScriptError):
             call.command = (b"EVAL", SOURCES[call.command[1]], *call.command[2:])
         elif isinstance(error, exceptions.MovedError):
-            self._owners[call.bucket] = self._node(error.host or node.host, error.port)
+            self.topology.move(call.bucket, error.host or node.host, error.port)
         elif isinstance(error, exceptions.AskError):
-            call.asked = self._node(error.host or node.host, error.port)
+            call.asked = self.topology.node_at(error.host or node.host, error.port)
         elif not isinstance(error, exceptions.TryAgainError):
-            self.refresh_soon()
-            log.debug("the store refused a command", extra={"store": node.address, "error": error})
-            call.result = store_error(error)
-            return []
+            node.note(error)
+            if call.met_replica or fault_of(error) is not READ_ONLY:
+                self.topology.refresh_soon()
+                call.result = store_error(error)
+                return []
+            call.met_replica = True
         return [call]
-
-    async def _refresh(self) -> None:
-        for node in list(self._nodes.values()):
-            try:
-                [slots] = await node.run([(b"CLUSTER", b"SLOTS")])
-            except (exceptions.RedisError, ReplyLost):
-                continue
-            if isinstance(slots, list):
-                self._assign(slots, node)
-                # Another node is asked first next time, in case this one is cut off.
-                self._nodes[node.address] = self._nodes.pop(node.address)
-                break
-        self._refreshed_at = time.monotonic()
-
-    def _assign(self, slots: list[Any], source: Node) -> None:
-        for first, last, *members in slots:
-            hosts = [((host or b"").decode() or source.host, port) for host, port, *_ in members]
-            primary, *_replicas = [self._node(host, port) for host, port in hosts]
-            for bucket, slot in enumerate(SLOTS):
-                if first <= slot <= last:
-                    self._owners[bucket] = primary
-
-    def _node(self, host: str, port: int) -> Node:
-        address = f"{host}:{port}"
-        if address not in self._nodes:
-            self._nodes[address] = Node(self._options | {"host": host, "port": port})
-        return self._nodes[address]
