@@ -4,6 +4,7 @@ RUN python -m venv /opt/steadytrack
 COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY filters filters
 COPY service service
+COPY steadytrack steadytrack
 RUN /opt/steadytrack/bin/pip install --no-cache-dir -c constraints.txt .
 
 FROM python:3.13-slim

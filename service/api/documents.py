@@ -1,9 +1,11 @@
 """Describes operations for the OpenAPI document, from the models that validate them."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
 from pydantic import BaseModel, TypeAdapter
+from pydantic.json_schema import GenerateJsonSchema
 from starlette.responses import Response
 
 from service.api.responses import JSON, PROBLEM_JSON
@@ -22,15 +24,19 @@ _REFUSALS = {
     404: "No such track or profile",
     409: "The id is taken, the track has no estimate yet, or its stored format is unknown",
     413: "Past a size limit",
+    415: "A Content-Encoding other than gzip or deflate",
     422: "Bad content",
     503: "Overloaded, or the store is away: see Retry-After",
-    507: "The store is full",
+    507: "The store, or its disk, is full",
 }
 _PATH_EXAMPLES = {"id": "a1", "name": "harbour"}
 
 
-def ref(name: str) -> Schema:
-    return {"$ref": f"#/components/schemas/{name}"}
+def ref(model: str | type[BaseModel]) -> Schema:
+    """A model that is given itself, and not by its name, joins the components."""
+    if not isinstance(model, str) and model not in _COMPONENTS:
+        _COMPONENTS.append(model)
+    return {"$ref": f"#/components/schemas/{model if isinstance(model, str) else model.__name__}"}
 
 
 def array_of(schema: Schema) -> Schema:
@@ -46,9 +52,40 @@ def as_json(schema: Schema, **examples: object) -> Schema:
     return {JSON: {"schema": schema} | ({"examples": shown} if shown else {})}
 
 
+class _ForGenerators(GenerateJsonSchema):
+    """Schemas as client generators need them.
+
+    Given `default`, openapi-typescript makes a field required, and openapi-python-client drops the
+    model if the default is an object. Fields' titles become class names, which then clash.
+    """
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+    def generate_definitions(self, inputs: Any) -> Any:
+        references, definitions = super().generate_definitions(inputs)
+        for model in definitions.values():
+            for field in model.get("properties", {}).values():
+                _say_default(field)
+        return references, definitions
+
+
+def _say_default(field: Schema) -> None:
+    default = field.pop("default", None)
+    if isinstance(default, dict):
+        default = default.get("type", default)
+    if default is not None:
+        words = [field.get("description"), f"left out: {json.dumps(default)}"]
+        field["description"] = "; ".join(filter(None, words))
+
+
 def component_schemas() -> Schema:
     adapters = [(index, "validation", TypeAdapter(each)) for index, each in enumerate(_COMPONENTS)]
-    _, schemas = TypeAdapter.json_schemas(adapters, ref_template="#/components/schemas/{model}")  # type: ignore[arg-type]
+    _, schemas = TypeAdapter.json_schemas(
+        adapters,  # type: ignore[arg-type]
+        ref_template="#/components/schemas/{model}",
+        schema_generator=_ForGenerators,
+    )
     return dict(schemas["$defs"])
 
 
@@ -88,7 +125,7 @@ def operation(
             parameter["example"] = examples[0]
 
     codes = {*refusals, 503, *((401, 403) if needs_key else ()), *((404,) if path else ())}
-    codes |= {*((422,) if query else ()), *((413, 422) if body else ())}
+    codes |= {*((422,) if query else ()), *((413, 415, 422) if body else ())}
     problem = {PROBLEM_JSON: {"schema": ref("Problem")}}
     responses = {
         str(code): {"description": _REFUSALS[code], "content": problem} for code in sorted(codes)

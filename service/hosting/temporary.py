@@ -25,7 +25,7 @@ def temporary_service(port: int = 0) -> Iterator[str]:
     # -P and this path make the child run this very package, whatever the working folder holds.
     home = str(Path(__file__).resolve().parents[2])
     program = (
-        f"import sys; sys.path.append({home!r}); from {__name__} import _serve; _serve({port})"
+        f"import sys; sys.path.insert(0, {home!r}); from {__name__} import _serve; _serve({port})"
     )
     with subprocess.Popen(
         [sys.executable, "-P", "-c", program],
