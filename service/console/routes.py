@@ -2,12 +2,15 @@
 
 import mimetypes
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from fastapi import FastAPI
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
+
+from service.console.backdrop import add_backdrop
 
 _HERE = Path(__file__).parent
 
@@ -16,9 +19,7 @@ _OWN_ORIGIN_ONLY = (
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 )
 # With Trusted Types required and none defined, the browser refuses to parse any text as markup.
-_CONSOLE_POLICY = (
-    f"{_OWN_ORIGIN_ONLY}; img-src 'self'; require-trusted-types-for 'script'; trusted-types 'none'"
-)
+_NO_MARKUP = "require-trusted-types-for 'script'; trusted-types 'none'"
 # Swagger UI's style sheet embeds its icons.
 _DOCS_POLICY = f"{_OWN_ORIGIN_ONLY}; img-src 'self' data:"
 
@@ -33,14 +34,23 @@ class _Assets(StaticFiles):
         return response
 
 
-def mount_console(app: FastAPI) -> None:
+def mount_console(
+    app: FastAPI, tile_url: str | None = None, tile_credit: str | None = None
+) -> None:
     """Add `/`, `/docs` and `/assets` to an app that was created with `docs_url=None`."""
     # Some systems register .js as text/plain, which browsers refuse to run as a module.
     mimetypes.add_type("text/javascript", ".js")
-    _add_page(app, "/", "console.html", _CONSOLE_POLICY)
+    _add_page(app, "/", "console.html", _console_policy(tile_url))
     _add_page(app, "/docs", "docs.html", _DOCS_POLICY)
+    add_backdrop(app, tile_url, tile_credit)
     app.mount("/assets/swagger", _Assets(packages=[("fastapi_offline", "static")]))
     app.mount("/assets", _Assets(directory=_HERE / "assets"))
+
+
+def _console_policy(tile_url: str | None) -> str:
+    tiles = urlsplit(tile_url or "")
+    tile_origin = f" {tiles.scheme}://{tiles.netloc}" if tiles.netloc else ""
+    return f"{_OWN_ORIGIN_ONLY}; img-src 'self'{tile_origin}; {_NO_MARKUP}"
 
 
 def _add_page(app: FastAPI, path: str, file_name: str, policy: str) -> None:
