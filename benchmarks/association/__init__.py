@@ -1,0 +1,1 @@
+"""How well, and how fast, tracks are made from detections with no track id."""
