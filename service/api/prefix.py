@@ -12,6 +12,7 @@ class Prefix:
     def __init__(self, app: ASGIApp, prefix: str, own_paths: Collection[str]) -> None:
         self._app = app
         self._prefix = prefix
+        self._own_paths = own_paths
         self._own_roots = set(map(_first_segment, own_paths))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -22,7 +23,7 @@ class Prefix:
 
         app, path = self._app, scope.get("path", "")
         rest = path.removeprefix(self._prefix)
-        if path == self._prefix and scope["type"] == "http" and not self._is_own(path):
+        if path == self._prefix and scope["type"] == "http" and path not in self._own_paths:
             app = RedirectResponse("/")  # the console's links are relative to the slash
         elif rest.startswith("/") and self._is_own(rest):
             scope["path"] = rest

@@ -6,17 +6,25 @@ SLOTS = 16384
 
 
 class Cluster:
-    def __init__(self, folder, password):
+    def __init__(self, folder, password, binary=None):
         self._password = password
         self._bus_ports = [free_port() for _ in range(6)]
         options = ["--cluster-enabled", "yes", "--cluster-node-timeout", 1500]
-        options += ["--repl-diskless-sync-delay", 0, "--cluster-allow-replica-migration", "no"]
+        options += ["--cluster-allow-replica-migration", "no"]
         self.nodes = [
-            Valkey(folder / str(port), *options, "--cluster-port", port, password=password)
+            Valkey(
+                folder / str(port),
+                *options,
+                "--cluster-port",
+                port,
+                password=password,
+                binary=binary,
+            )
             for port in self._bus_ports
         ]
         self.primaries, self.replicas = self.nodes[:3], self.nodes[3:]
-        self.url = f"redis://:{password}@127.0.0.1:{self.nodes[0].port}"
+        seeds = ",".join(f"127.0.0.1:{node.port}" for node in self.primaries)
+        self.url = f"redis://:{password}@{seeds}"
 
     def form(self):
         for number, node in enumerate(self.primaries):

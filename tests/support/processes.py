@@ -1,6 +1,7 @@
 """Real processes for tests and benchmarks: the service, and Valkey alone or as a cluster."""
 
 import contextlib
+import json
 import os
 import signal
 import socket
@@ -40,6 +41,21 @@ def environment(extra=None):
     return kept | {"PYTHONPATH": str(ROOT)} | (extra or {})
 
 
+def refused_start(folder, *flags, env=None):
+    """The one line with which the service declines to start."""
+    run = subprocess.run(
+        [*COMMAND, "serve", "--port", "0", *map(str, flags)],
+        cwd=folder,
+        env=environment(env),
+        capture_output=True,
+        text=True,
+        timeout=60,
+    )
+    assert run.returncode != 0
+    [line] = run.stderr.splitlines()
+    return line
+
+
 def is_running(pid):
     try:
         return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
@@ -54,11 +70,12 @@ def plain_redis(**address):
 class Server:
     """`steadytrack serve`, on its own store unless its flags or variables name a Redis."""
 
-    def __init__(self, folder, *flags, env=None):
+    def __init__(self, folder, *flags, env=None, launcher=()):
         self.folder = Path(folder)
         self.data_dir = self.folder / "steadytrack-data"
         self.port = 0
         self._flags = [str(flag) for flag in flags]
+        self._launcher = launcher
         self._env = environment(env)
         self._log = self.folder / "service.log"
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -71,7 +88,7 @@ class Server:
         """Starts, or starts again on the same port and data."""
         with self._log.open("ab") as log:
             self.process = subprocess.Popen(
-                [*COMMAND, "serve", "--port", str(self.port), *self._flags],
+                [*self._launcher, *COMMAND, "serve", "--port", str(self.port), *self._flags],
                 cwd=self.folder,
                 env=self._env,
                 stdout=subprocess.PIPE,
@@ -101,6 +118,11 @@ class Server:
     def log(self):
         return self._log.read_text()
 
+    def logged(self, words):
+        """The log's records whose message has these words."""
+        records = (json.loads(line) for line in self.log.splitlines() if line.startswith("{"))
+        return [record for record in records if words in record["message"]]
+
     @property
     def store_pid(self):
         return int((self.data_dir / "store.pid").read_text())
@@ -126,13 +148,14 @@ class Server:
 class Valkey:
     """A store on a loopback port."""
 
-    def __init__(self, folder, *options, password=None, durable=True):
+    def __init__(self, folder, *options, password=None, durable=True, binary=None, first=()):
         self.port = free_port()
         self.url = f"redis://127.0.0.1:{self.port}"
         self.client = plain_redis(host="127.0.0.1", port=self.port, password=password)
         Path(folder).mkdir(parents=True, exist_ok=True)
-        self._command = [valkey_binary(), "--bind", "127.0.0.1", "--port", str(self.port)]
-        self._command += ["--dir", folder, "--save", "", "--locale-collate", "C"]
+        self._command = [binary or valkey_binary(), *first, "--bind", "127.0.0.1"]
+        self._command += ["--port", str(self.port)]
+        self._command += ["--dir", folder, "--save", "", "--repl-diskless-sync-delay", "0"]
         self._command += ["--appendonly", "yes", "--appendfsync", "always"] if durable else []
         self._command += map(str, options)
         if password:
@@ -140,7 +163,9 @@ class Valkey:
         self.start()
 
     def start(self):
-        self.process = subprocess.Popen(self._command, stdout=subprocess.DEVNULL)
+        self.process = subprocess.Popen(
+            self._command, stdout=subprocess.DEVNULL, env={"LC_ALL": "C"}
+        )
         eventually(self._answers)
 
     def kill(self):
@@ -150,6 +175,10 @@ class Valkey:
     def close(self):
         self.client.close()
         self.kill()
+
+    def follows(self, primary):
+        state = self.client.info("replication")
+        return state.get("master_port") == primary.port and state["master_link_status"] == "up"
 
     def _answers(self):
         try:

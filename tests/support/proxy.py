@@ -1,4 +1,4 @@
-"""A loopback relay in front of a test's own store, to add TLS or lose a reply."""
+"""A loopback relay in front of a test's own store, to add TLS or delay, or to lose a reply."""
 
 import asyncio
 import contextlib
@@ -6,8 +6,9 @@ import threading
 
 
 class Relay:
-    def __init__(self, port, tls=None):
-        self._target = port
+    def __init__(self, port, tls=None, round_trip=0.0):
+        self.target = port  # of new connections, as with a name that is pointed elsewhere
+        self._round_trip = round_trip
         self._loop = asyncio.new_event_loop()
         self._tasks = set()
         self._marker = None
@@ -35,7 +36,8 @@ class Relay:
         self._loop.close()
 
     async def _relay(self, client_reader, client):
-        store_reader, store = await asyncio.open_connection("127.0.0.1", self._target)
+        store_reader, store = await asyncio.open_connection("127.0.0.1", self.target)
+        await asyncio.sleep(3 * self._round_trip)  # as TCP's and TLS's handshakes take
         doomed = False
 
         async def requests():
@@ -48,6 +50,7 @@ class Relay:
 
         async def replies():
             while (data := await store_reader.read(1 << 20)) and not doomed:
+                await asyncio.sleep(self._round_trip)
                 client.write(data)
 
         async def until_broken(direction):

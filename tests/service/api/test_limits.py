@@ -50,6 +50,29 @@ def test_deep_nesting_is_refused_on_every_route(server, depth):
     refusal(server.http.put("/v1/profiles/deep", content=body))
 
 
+@pytest.mark.parametrize("shape", [b"[[%s]]", b'{"values": [%s]}', b'{"sensor": {"std": [%s]}}'])
+def test_eight_million_zeros_are_refused_before_they_have_all_arrived(server, shape):
+    body = shape % b",".join([b"0"] * 8_000_000)
+    with start_upload(server, f"Content-Length: {len(body)}") as upload:
+        upload.sendall(body[:MIB])
+        assert b" 413 " in upload.recv(4096)
+
+
+@pytest.mark.parametrize("size", [1000, 77_777, 10 * MIB])
+def test_each_array_and_object_is_counted_by_itself_however_the_body_is_cut(size):
+    def feed(value):
+        data, shape = json.dumps(value).encode(), JsonShape()
+        for start in range(0, len(data), size):
+            shape.feed(data[start : start + size])
+
+    values, fields = [0] * 100_000, dict.fromkeys(range(2000), ",")
+    feed([{"a": values, "b": fields, "c": values}, fields, values])
+    with pytest.raises(Problem, match="100,000 values"):
+        feed([{"a": [[1, 2], *values]}])
+    with pytest.raises(Problem, match="2,000 fields"):
+        feed([values, {"a": [1, 2]} | fields])
+
+
 def test_100_000_rows_are_taken_and_one_more_is_not(server):
     track = create(server)
     text = "track,time,x,y\n" + "".join(f"{track},{n},{n},0\n" for n in range(100_001))

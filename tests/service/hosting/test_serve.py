@@ -7,22 +7,16 @@ import pytest
 from websockets.exceptions import ConnectionClosed
 
 from service import __version__
+from service.runtime.settings import Settings
 from tests.support.api import create, fix, open_socket, push, receive, send
-from tests.support.processes import COMMAND, environment, eventually, free_port, is_running
-
-
-def refused_start(folder, *flags, env=None):
-    run = subprocess.run(
-        [*COMMAND, "serve", "--port", "0", *map(str, flags)],
-        cwd=folder,
-        env=environment(env),
-        capture_output=True,
-        text=True,
-        timeout=60,
-    )
-    assert run.returncode != 0
-    [line] = run.stderr.splitlines()
-    return line
+from tests.support.processes import (
+    COMMAND,
+    environment,
+    eventually,
+    free_port,
+    is_running,
+    refused_start,
+)
 
 
 def test_a_port_or_folder_in_use_gets_one_line(server, tmp_path):
@@ -52,6 +46,14 @@ def test_bad_settings_get_one_line(tmp_path):
     assert "s3cret" not in refused_start(tmp_path, "--api-key", "my s3cret")
     (tmp_path / "file").touch()
     assert "cannot use" in refused_start(tmp_path, "--data-dir", tmp_path / "file")
+
+
+def test_the_variables_that_kubernetes_sets_for_a_service_are_ignored(monkeypatch):
+    monkeypatch.setenv("STEADYTRACK_PORT", "tcp://10.96.0.7:80")
+    monkeypatch.setenv("STEADYTRACK_PORT_80_TCP", "tcp://10.96.0.7:80")
+    monkeypatch.setenv("STEADYTRACK_SERVICE_HOST", "10.96.0.7")
+    assert (Settings().host, Settings().port) == ("127.0.0.1", 8000)
+    assert Settings(port=9000).port == 9000
 
 
 def test_a_folder_too_long_for_a_unix_socket_works(start_server, tmp_path):

@@ -63,6 +63,17 @@ def test_the_whole_api_works_with_tracks_spread_evenly(cluster, start_server):
     assert set(statuses(push(other, ids[0], long))) == {"duplicate"}
     assert one.is_ready()
 
+    first, *others = cluster.primaries
+    for node in cluster.nodes:
+        node.client.config_set("cluster-require-full-coverage", "no")
+    cluster.replicas[0].kill()
+    first.kill()
+    late = start_server("--redis-url", cluster.url)
+    assert late.logged(f"{first.port} is unreachable")
+    served = others[0].client.keys("*:track:{same}*")[-1].partition(b":track:")[2].decode()
+    with open_socket(late, "/v1/stream?tracks=*") as socket:
+        assert push(other, served, fix(7000), detail="brief") == receive(socket)
+
 
 @contextmanager
 def retrying_load(servers, ids, profile):
@@ -124,11 +135,9 @@ def test_moving_slots_and_killing_a_primary_under_load_lose_nothing(cluster, sta
 def test_waiting_for_a_replica_withholds_the_answer_until_it_has_the_write(
     start_valkey, start_server
 ):
-    primary = start_valkey("--repl-diskless-sync-delay", 0)
+    primary = start_valkey()
     replica = start_valkey("--replicaof", "127.0.0.1", primary.port)
-    eventually(
-        lambda: primary.client.wait(1, 100) and replica.client.info()["master_link_status"] == "up"
-    )
+    eventually(lambda: primary.client.wait(1, 100) and replica.follows(primary))
     server = start_server("--redis-url", primary.url, "--wait-replicas", 1)
     track = create(server)
     replica.process.send_signal(signal.SIGSTOP)
@@ -136,3 +145,5 @@ def test_waiting_for_a_replica_withholds_the_answer_until_it_has_the_write(
         assert "replicas" in refusal(post(server, track, fix(0)), 503)
     replica.process.send_signal(signal.SIGCONT)
     assert push(server, track, fix(0))["status"] == "duplicate"
+    assert server.logged("has not copied")
+    assert server.logged("enough replicas again")

@@ -63,6 +63,9 @@ def test_while_the_store_is_away_requests_get_503_and_then_all_recovers(store, s
         assert push(server, track, fix(1))["seq"] == receive(one)["seq"] == 2
         assert receive(every) == {"status": "gap", "track": None, "after": None, "next": None}
     assert metric(server, "steadytrack_store_errors_total") >= 6
+    [outage], [recovery] = server.logged("is unreachable"), server.logged("is back")
+    assert outage["error"]
+    assert outage["store"] == recovery["store"] == f"127.0.0.1:{store.port}"
 
 
 def test_a_write_that_timed_out_applies_once(store, server):
@@ -87,6 +90,8 @@ def test_a_full_store_is_507_and_deleting_makes_room(store, server):
     assert server.http.delete(f"/v1/tracks/{other}").status_code == 204
     store.client.config_set("maxmemory", 0)
     assert push(server, track, fix(1))["seq"] == 2
+    eventually(lambda: server.logged("takes writes again"))
+    assert len(server.logged("is full")) == 1
 
 
 def test_flushed_scripts_and_cut_connections_go_unnoticed(store, server):
@@ -113,12 +118,12 @@ def test_a_commit_whose_reply_was_lost_applies_once(store, start_server):
         assert seqs(history(server, track)) == [1, 2]
 
 
-def test_tls_and_a_password_work(start_valkey, start_server, tmp_path):
+def test_tls_and_a_password_work_and_recover_over_a_slow_link(start_valkey, start_server, tmp_path):
     store, authority = start_valkey(password="p@ss/word"), trustme.CA()
     authority.cert_pem.write_to_path(tmp_path / "ca.pem")
     tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     authority.issue_cert("127.0.0.1").configure_cert(tls)
-    with closing(Relay(store.port, tls)) as relay:
+    with closing(Relay(store.port, tls, round_trip=0.08)) as relay:
         url = f"rediss://:p%40ss%2Fword@127.0.0.1:{relay.port}"
         with pytest.raises(RuntimeError, match="not trusted"):
             start_server("--redis-url", url)
@@ -126,6 +131,26 @@ def test_tls_and_a_password_work(start_valkey, start_server, tmp_path):
         track = create(server)
         with open_socket(server, f"/v1/tracks/{track}/stream") as socket:
             assert push(server, track, fix(0)) == receive(socket)
+        store.process.send_signal(signal.SIGSTOP)
+        assert "in time" in refusal(post(server, track, fix(1)), 503)
+        store.process.send_signal(signal.SIGCONT)
+        eventually(server.is_ready)
+        assert push(server, track, fix(1))["seq"] == 2
+
+
+def test_options_meant_for_other_clients_cause_no_gap(store, start_server):
+    options = "health_check_interval=1&decode_responses=true&max_connections=2&socket_timeout=0.1"
+    server = start_server("--redis-url", f"{store.url}?{options}")
+    track = create(server)
+
+    def pings():
+        return store.client.info("commandstats")["cmdstat_ping"]["calls"]
+
+    with open_socket(server, "/v1/stream?tracks=*") as socket:
+        before = pings()
+        eventually(lambda: pings() > before)  # which a silent subscription sends
+        assert push(server, track, fix(0), detail="brief") == receive(socket)
+    assert store.client.info("commandstats")["cmdstat_subscribe"]["calls"] == 1
 
 
 def test_a_redis_that_could_lose_tracks_is_warned_of(start_valkey, start_server):
