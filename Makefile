@@ -2,16 +2,17 @@
 PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 python; do \
 	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
 .PHONY: run demo test lint bench openapi pins
 
-run: .venv/has-plot
+run: .venv/has-plot .venv/has-coast
 	exec $(BIN)/steadytrack serve $(ARGS)
 
-demo: .venv/has-plot
+demo: .venv/has-plot .venv/has-coast
 	exec $(BIN)/steadytrack demo $(ARGS)
 
-test: .venv/has-plot .venv/has-test
+test: .venv/has-plot .venv/has-coast .venv/has-test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: .venv/has-plot .venv/has-lint
@@ -38,7 +39,15 @@ $(BIN)/python:
 	@test -n "$(PYTHON)" || { echo "Steadytrack needs Python 3.11 or later." >&2; exit 1; }
 	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
 
+# Without a wheel, pip would try to build against LLVM, and fail with pages of errors.
+.venv/numba: | $(BIN)/python
+	@$(INSTALL) --only-binary numba,llvmlite numba || { printf '%s\n' >&2 "" \
+		"Numba could not be installed. It has no wheel for Intel macOS, for musl (Alpine) or" \
+		"for a very new Python. There, run 'docker compose up', or see docs/deployment.md#install."; \
+		exit 1; }
+	@touch $@
+
 # One stamp for each installed extra of pyproject.toml.
-.venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$*]'
+.venv/has-%: pyproject.toml constraints.txt | .venv/numba
+	$(INSTALL) -e '.[$*]'
 	@touch $@

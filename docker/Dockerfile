@@ -5,7 +5,7 @@ COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY filters filters
 COPY service service
 COPY steadytrack steadytrack
-RUN /opt/steadytrack/bin/pip install --no-cache-dir -c constraints.txt .
+RUN /opt/steadytrack/bin/pip install --no-cache-dir -c constraints.txt '.[coast]'
 
 FROM python:3.13-slim
 COPY --from=build /opt/steadytrack /opt/steadytrack
@@ -21,5 +21,5 @@ WORKDIR /data
 RUN python -c "import filters; filters.warm_up()"
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=120s \
-    CMD ["python", "-c", "import http.client as h, os; c = h.HTTPConnection('127.0.0.1', int(os.environ['STEADYTRACK_PORT']), timeout=4); c.request('GET', '/readyz'); raise SystemExit(c.getresponse().status != 200)"]
+    CMD ["python", "-c", "import http.client as h, os; c = h.HTTPConnection('127.0.0.1', int(p) if (p := os.environ.get('STEADYTRACK_PORT', '')).isdigit() else 8000, timeout=4); c.request('GET', '/readyz'); raise SystemExit(c.getresponse().status != 200)"]
 CMD ["steadytrack", "serve"]

@@ -42,6 +42,8 @@ services:
       - ./nginx.conf:/etc/nginx/nginx.conf:ro
     ports:
       - "127.0.0.1:8000:8000"
+    ulimits:
+      nofile: 32768
     networks: [front]
     depends_on:
       steadytrack: *healthy
@@ -54,7 +56,8 @@ services:
     command: ["steadytrack", "serve", "--workers", "2"]
     environment:
       STEADYTRACK_HOST: 0.0.0.0
-      STEADYTRACK_REDIS_URL: redis://:${REDIS_PASSWORD:?choose a Redis password}@redis-1:6379
+      STEADYTRACK_REDIS_URL: redis://redis-1,redis-2,redis-3,redis-4,redis-5,redis-6
+      STEADYTRACK_REDIS_PASSWORD: ${REDIS_PASSWORD:?choose a Redis password}
       STEADYTRACK_API_KEY: ${STEADYTRACK_API_KEY:?choose an API key}
       STEADYTRACK_WAIT_REPLICAS: ${STEADYTRACK_WAIT_REPLICAS:-0}
     deploy:

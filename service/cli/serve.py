@@ -49,6 +49,10 @@ def serve(
     allow_origin: Annotated[
         list[str] | None, _option("A web page's origin that may call it. Repeatable.", "ORIGIN")
     ] = None,
+    tile_url: Annotated[
+        str | None, _option("Tiles for the console's map: https://HOST/{z}/{x}/{y}.png.", "URL")
+    ] = None,
+    tile_credit: Annotated[str | None, _option("Shown with those tiles.", "TEXT")] = None,
     log_level: Annotated[
         str | None, _option("debug, info, warning or error.", "LEVEL", "info")
     ] = None,

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 _DEFAULT_PORT = 8000
+_TILE_URL = re.compile(r"(https?://[A-Za-z0-9.-]+(:\d+)?)?/(?!/)[!-~]*", re.ASCII)
 
 
 def _split_at_commas(value: str | list[str]) -> list[str]:
@@ -38,6 +39,8 @@ class Settings(BaseSettings):
     no_auth: bool = False
     allow_host: Names = Field(default_factory=list)
     allow_origin: Names = Field(default_factory=list)
+    tile_url: str | None = None
+    tile_credit: str | None = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     @field_validator("port", mode="before")
@@ -55,6 +58,14 @@ class Settings(BaseSettings):
                 "expected a path such as /tracking, of letters, digits and . _ ~ @ + -"
             )
         return "".join(f"/{segment}" for segment in segments)
+
+    @field_validator("tile_url")
+    @classmethod
+    def _a_tile_template(cls, url: str | None) -> str | None:
+        """Its origin goes into the console's content security policy."""
+        if url and not (_TILE_URL.fullmatch(url) and all(f"{{{c}}}" in url for c in "zxy")):
+            raise ValueError("expected http(s)://HOST/… or /PATH, with {z}, {x} and {y}")
+        return url
 
     @field_validator("api_key", "read_key")
     @classmethod
