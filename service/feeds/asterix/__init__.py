@@ -1,0 +1,1 @@
+"""ASTERIX: bytes to blocks (`framing`), to records (`records`), to rows (`reader`)."""

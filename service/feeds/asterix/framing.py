@@ -1,0 +1,155 @@
+"""Find data blocks among recorders' headers, padding and damage.
+
+A block of a category that we read proves itself, because its records end exactly where it does. So
+those are searched for, and what lies between them is then counted as whatever it turns out to be.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from service.feeds.asterix.records import Record
+from service.feeds.asterix.tables import CATEGORIES, EDITIONS, Edition
+from service.feeds.harvest import Harvest
+from service.feeds.recent import Recent
+
+STRAY = "bytes outside any block (a recorder's headers, padding or damage)"
+_HEADER = 3
+_KNOWN = re.escape(bytes(EDITIONS))
+# Out of step, only a block of under 8 KiB that names its source is worth trying.
+_CANDIDATE = re.compile(b"[%b](?=[\x00-\x1f].[\x80-\xff])" % _KNOWN, re.DOTALL)
+_TIMES = ("140", "070", "030", "071", "073", "077")
+
+
+class Block(NamedTuple):
+    category: int
+    readings: dict[Edition, list[Record]]
+    """Its records in each edition that it fits."""
+
+    @property
+    def source(self) -> tuple[int, bytes | None]:
+        return self.category, next(iter(self.readings.values()))[0].get("010")
+
+
+class Framer:
+    def __init__(self, harvest: Harvest) -> None:
+        self._harvest = harvest
+        self._rest = b""
+        self._in_step = True
+        # A source's block that was found out of step waits here until another bears it out.
+        self._sources: Recent[tuple[int, bytes | None], Block | None] = Recent(1024)
+        self.editions: dict[bytes | None, Edition] = {}
+        """The edition of each source of category 021, once that is known."""
+
+    def blocks(self, data: bytes, is_last: bool) -> Iterator[Block]:
+        """After the last bytes of a datagram or of a file, a block is due again."""
+        data, at = self._rest + data, 0
+        while at < len(data):
+            block = self._block(data, at) if self._in_step else None
+            if block is None:
+                found, block = self._search(data, at, is_last)
+                at = self._pass_over(data, at, found, is_final=is_last or block is not None)
+                if block is None:
+                    break
+            at += _length(data, at)
+            source, in_step, self._in_step = block.source, self._in_step, True
+            if (first := self._sources.get(source, block)) is None:
+                yield block
+            elif in_step or first is not block:
+                self._sources.put(source, None)
+                yield from [block] if first is block else [first, block]
+            else:
+                self._sources.put(source, block)
+        self._rest = data[at:]
+        self._in_step |= is_last
+
+    def finish(self) -> Iterator[Block]:
+        yield from self.blocks(b"", is_last=True)
+        for source, block in list(self._sources.items()):
+            if block is not None:
+                self._harvest.skipped["lone blocks amid damage"] += 1
+                del self._sources[source]
+
+    def _block(self, data: bytes, at: int) -> Block | None:
+        editions = EDITIONS.get(data[at])
+        if editions is None or (end := at + _length(data, at)) > len(data):
+            return None
+        body = data[at + _HEADER : end]
+        if len(editions) > 1 and (usual := self.editions.get(_source_of(body))):
+            if records := _records(usual, body):
+                return Block(data[at], {usual: records})
+        readings = {edition: read for edition in editions if (read := _records(edition, body))}
+        return Block(data[at], readings) if readings else None
+
+    def _search(self, data: bytes, start: int, is_last: bool) -> tuple[int, Block | None]:
+        """The next sound block, or else the first place where one may yet prove to be."""
+        unfinished = len(data) if is_last else max(start, len(data) - _HEADER)
+        is_awaited = self._in_step and not is_last and start + _length(data, start) > len(data)
+        for at in self._candidates(data, start):
+            if not is_last and at + _length(data, at) > len(data):
+                unfinished = min(unfinished, at)
+            elif (block := self._block(data, at)) and _is_plausible(block):
+                # Only a source that we know may overrule the length of a block still arriving.
+                if not is_awaited or block.source in self._sources:
+                    return at, block
+                unfinished = min(unfinished, at)
+        return unfinished, None
+
+    def _candidates(self, data: bytes, start: int) -> Iterator[int]:
+        """In order: wherever the blocks' lengths lead, and whatever looks like a header."""
+        due = start if self._in_step else len(data)
+        matches = _CANDIDATE.finditer(data, start)
+        while True:
+            at = match.start() if (match := next(matches, None)) else len(data)
+            while due < at and data[due] in CATEGORIES:
+                if data[due] in EDITIONS:
+                    yield due
+                due += max(_length(data, due), _HEADER)
+            if match is None:
+                return
+            yield at
+
+    def _pass_over(self, data: bytes, at: int, end: int, is_final: bool) -> int:
+        """Count what lies before `end`, and return where to go on."""
+        harvest = self._harvest
+        while self._in_step and at < end:
+            category, length = data[at], _length(data, at)
+            if category not in CATEGORIES or length <= _HEADER:
+                self._in_step = False
+            elif at + length <= end:
+                if category in EDITIONS:
+                    harvest.skipped[f"damaged CAT{category:03} blocks"] += 1
+                else:
+                    harvest.skipped[f"CAT{category:03} blocks, a category that is not read"] += 1
+                at += length
+            elif is_final:
+                self._in_step = False
+            else:
+                return at
+        if at < end:
+            harvest.skipped[STRAY] += end - at
+        return end
+
+
+def _length(data: bytes, at: int) -> int:
+    """A header that is cut short counts as that of a long block."""
+    return data[at + 1] << 8 | data[at + 2] if at + 2 < len(data) else 0xFFFF
+
+
+def _source_of(body: bytes) -> bytes:
+    at = next((place for place, byte in enumerate(body, 1) if not byte & 1), 0)
+    return body[at : at + 2]
+
+
+def _records(edition: Edition, body: bytes) -> list[Record] | None:
+    for layout in edition:
+        if records := layout.records(body):
+            return records
+    return None
+
+
+def _is_plausible(block: Block) -> bool:
+    return any(
+        all("010" in record and any(name in record for name in _TIMES) for record in records)
+        for records in block.readings.values()
+    )

@@ -1,0 +1,77 @@
+"""One stream of ASTERIX, and the edition of each of its sources, which is not transmitted."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from service.feeds.asterix.framing import Block, Framer
+from service.feeds.asterix.rows import Rows
+from service.feeds.asterix.tables import EDITIONS
+from service.feeds.harvest import Harvest
+
+# One block in nine of an old edition also fits the new table, and gives nonsense there.
+_VOTES = 8
+_LONGEST_WAIT = 2.0
+_MOST_SOURCES = 256
+
+_Arrival = tuple[Block, float | None]
+
+
+class AsterixReader:
+    def __init__(self, harvest: Harvest, rows: Rows) -> None:
+        self._harvest = harvest
+        self._rows = rows
+        self._framer = Framer(harvest)
+        self._undecided: dict[bytes | None, list[_Arrival]] = {}
+        self._arrived: float | None = None
+
+    def read(self, data: bytes, arrived: float | None, is_datagram: bool) -> None:
+        self._arrived = arrived
+        self._take(self._framer.blocks(data, is_datagram))
+
+    def settle(self, arrived: float | None) -> None:
+        if arrived is None:
+            self._take(self._framer.finish())
+        for source, waiting in list(self._undecided.items()):
+            if arrived is None or arrived - (waiting[0][1] or 0) > _LONGEST_WAIT:
+                self._decide(source, is_forced=True)
+
+    def _take(self, blocks: Iterable[Block]) -> None:
+        for block in blocks:
+            editions = EDITIONS[block.category]
+            if len(editions) == 1:
+                edition = editions[0]
+            elif (usual := self._framer.editions.get(block.source[1])) in block.readings:
+                edition = usual
+                if self._undecided:
+                    self._damaged(len(self._undecided.pop(block.source[1], [])))
+            else:
+                self._vote(block)
+                continue
+            self._rows.add(block.category, edition, block.readings[edition], self._arrived)
+
+    def _vote(self, block: Block) -> None:
+        source = block.source[1]
+        waiting = self._undecided.setdefault(source, [])
+        waiting.append((block, self._arrived))
+        if len(waiting) == _VOTES:
+            self._decide(source, is_forced=False)
+        elif len(self._undecided) > _MOST_SOURCES:
+            self._decide(next(iter(self._undecided)), is_forced=True)
+
+    def _decide(self, source: bytes | None, is_forced: bool) -> None:
+        waiting = self._undecided.pop(source)
+        if is_forced and source in self._framer.editions:
+            self._damaged(len(waiting))
+            return
+        votes = Counter(edition for block, _ in waiting for edition in block.readings)
+        edition = max(EDITIONS[21], key=votes.__getitem__)
+        if not is_forced:
+            self._framer.editions[source] = edition
+        self._damaged(len(waiting) - votes[edition])
+        for block, arrived in waiting:
+            if records := block.readings.get(edition):
+                self._rows.add(block.category, edition, records, arrived)
+
+    def _damaged(self, blocks: int) -> None:
+        if blocks:
+            self._harvest.skipped["damaged CAT021 blocks"] += blocks

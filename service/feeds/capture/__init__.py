@@ -1,0 +1,1 @@
+"""Packet captures: files to frames (`files`), and frames to what was sent (`packets`)."""

@@ -1,0 +1,91 @@
+"""Lines of text out of bytes in any pieces, and the times that loggers write on them."""
+
+import datetime
+import re
+from collections import Counter
+
+from service.feeds.clock import Calendar
+
+_LONGEST_LINE = 8192
+_CLOCK = r"(?P<H>\d\d?):(?P<M>\d\d):(?P<S>\d\d(?:\.\d+)?)"
+_ZONE = r" ?(?P<zone>[+-]\d\d:?\d\d\b)?"
+_STAMPS = [
+    re.compile(pattern)
+    for pattern in (
+        rf"(?P<y>\d{{4}})[-/.](?P<m>\d\d)[-/.](?P<d>\d\d)[T _,;-]+{_CLOCK}{_ZONE}",
+        rf"(?P<d>\d\d?)[-/.](?P<m>\d\d?)[-/.](?P<y>\d{{4}})[T _,;-]+{_CLOCK}{_ZONE}",
+        r"\b(?P<y>(?:19|20)\d\d)(?P<m>\d\d)(?P<d>\d\d)[T _-]?"
+        r"(?P<H>\d\d):?(?P<M>\d\d):?(?P<S>\d\d(?:\.\d+)?)(?P<zone>[+-]\d{4})?(?!\d)",
+    )
+]
+_UNIX = re.compile(r"(?<![\w.:-])([12]\d{9})(?:(\d{3}|\d{6}|\d{9})|\.(\d+))?(?![\w.])")
+_OF_DAY = re.compile(_CLOCK)
+
+
+class Lines:
+    def __init__(self, start: re.Pattern[str], whole: re.Pattern[str], skipped: Counter[str]):
+        """A datagram need not end its line, and may hold part of one: the patterns tell which."""
+        self._start, self._whole, self._skipped = start, whole, skipped
+        self._rest = ""
+
+    def split(self, data: bytes, is_datagram: bool) -> list[str]:
+        text = as_text(data)
+        if is_datagram and self._rest and self._start.match(text):
+            text = "\n" + text
+        *lines, self._rest = (self._rest + text).replace("\r", "\n").split("\n")
+        if is_datagram and self._whole.search(self._rest):
+            lines += self.rest()
+        if len(self._rest) > _LONGEST_LINE:
+            self._skipped["overlong lines"] += 1
+            self._rest = ""
+        return [line[:_LONGEST_LINE] for line in lines if line]
+
+    def rest(self) -> list[str]:
+        rest, self._rest = self._rest, ""
+        return [rest] if rest else []
+
+
+def as_text(data: bytes) -> str:
+    """These formats are ASCII, so without its zero bytes UTF-16 is too."""
+    return data.replace(b"\0", b"").decode("latin-1")
+
+
+def logged_time(text: str, calendar: Calendar) -> float | None:
+    """The time in what a logger wrote before or after a message. Without a zone it is UTC."""
+    for pattern in _STAMPS:
+        if stamp := pattern.search(text):
+            return _from_parts(stamp)
+    if unix := _UNIX.search(text):
+        return float(f"{unix[1]}.{unix[2] or unix[3] or 0}")
+    if clock := _OF_DAY.search(text):
+        return calendar.dated(_seconds(clock), None)
+    return None
+
+
+def unix_time(year: int, month: int, day: int, of_day: float) -> float | None:
+    try:
+        return datetime.datetime(year, month, day, tzinfo=datetime.UTC).timestamp() + of_day
+    except (ValueError, OverflowError):
+        return None
+
+
+def _from_parts(stamp: re.Match[str]) -> float | None:
+    year, month, day = int(stamp["y"]), int(stamp["m"]), int(stamp["d"])
+    zone = stamp["zone"] or "+0000"
+    ahead = (int(zone[1:3]) * 3600 + int(zone[-2:]) * 60) * (-1 if zone[0] == "-" else 1)
+    if month > 12:
+        month, day = day, month
+    return unix_time(year, month, day, _seconds(stamp) - ahead)
+
+
+def _seconds(clock: re.Match[str]) -> float:
+    return int(clock["H"]) * 3600 + int(clock["M"]) * 60 + float(clock["S"])
+
+
+def number(text: str, low: float, high: float) -> float | None:
+    """A field's value, or None where it is empty, garbled or out of range."""
+    try:
+        value = float(text)
+    except ValueError:
+        return None
+    return value if low <= value <= high else None

@@ -1,0 +1,172 @@
+"""A recorded feed, read once and kept on disk, so that what it holds is known before its rows."""
+
+import marshal
+import tempfile
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain
+from typing import BinaryIO, Self
+
+from service.feeds import configuring
+from service.feeds.capture.files import is_capture
+from service.feeds.chunks import CHUNK, unpacked
+from service.feeds.decoder import Decoder, Stream
+from service.feeds.detection import detect
+from service.feeds.harvest import Harvest, listed
+from service.feeds.options import TABLES, FeedOptions, is_called
+from service.feeds.reader import Channel
+from service.feeds.sensors import Config, Sensor
+from service.files import FileError, Row
+
+FIELDS = (
+    *("track", "time", "lat", "lon", "range", "bearing", "x", "y", "z", "alt"),
+    *("speed", "course", "range_rate", "accuracy", "hdop", "sensor"),
+)
+_FORMAT_NAMES = {"asterix": "ASTERIX", "nmea": "NMEA", "sbs": "SBS", "gpx": "GPX"}
+
+
+class Feed:
+    """Rows under the API's names and units. A row with no `track` is a plot."""
+
+    def __init__(self, chunks: Iterator[bytes], decoder: Decoder) -> None:
+        self._harvest = harvest = decoder.harvest
+        self._spool = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the feed)
+        self._batches = 0
+        self._rows: Counter[Sensor] = Counter()
+        self._plots: Counter[Sensor] = Counter()
+        self._fields: dict[Sensor, set[str]] = {}
+        stream = Stream(decoder)
+        for chunk in chunks:
+            stream.read(chunk, None)
+            self._keep()
+        stream.close(None)
+        self._keep()
+        self._format = " and ".join(_FORMAT_NAMES[name] for name in decoder.formats)
+        self.names: dict[str, str] = harvest.names
+        """Call signs and ships' names, by track."""
+        self.skipped = harvest.skipped
+        self._configs: dict[Sensor, Config] = {}
+        self._apart: list[Sensor] = []
+        self.config = self.configured({})
+
+    def configured(self, given: Config, *, in_one_frame: bool = True) -> Config:
+        """The tracks' configuration, with the user's on top. The rows are fitted to it from now."""
+        if self._rows:
+            configuring.require_a_match(self._rows, given)
+        configs = {sensor: configuring.sensor_config(sensor, given) for sensor in self._rows}
+        # A configuration is all on the Earth or all local, so the larger part goes.
+        on_earth = sum(self._rows[s] for s in configs if configuring.is_on_earth(configs[s]))
+        frame = 2 * on_earth >= self._rows.total()
+        self._apart = [s for s in configs if configuring.is_on_earth(configs[s]) != frame]
+        self._apart *= in_one_frame
+        self._configs = {s: config for s, config in configs.items() if s not in self._apart}
+        named = {sensor.name: config for sensor, config in self._configs.items()}
+        sensors = {"sensor": next(iter(named.values()))} if len(named) == 1 else {"sensors": named}
+        return sensors | configuring.track_config(given)
+
+    def numbered(self) -> Iterator[tuple[int, Row]]:
+        """In the input's order, and numbered by it."""
+        unwanted = {s.name: configuring.fields_left_out(c) for s, c in self._configs.items()}
+        self._spool.seek(0)
+        batches = (marshal.load(self._spool) for _ in range(self._batches))
+        for number, (sensor, row) in enumerate(chain.from_iterable(batches), 1):
+            if sensor in unwanted:
+                for name in unwanted[sensor]:
+                    row.pop(name, None)
+                if len(unwanted) > 1:
+                    row["sensor"] = sensor
+                yield number, row
+
+    @property
+    def fields(self) -> list[str]:
+        present = {"track", "sensor"} if len(self._configs) > 1 else {"track"}
+        for sensor, config in self._configs.items():
+            present |= self._fields[sensor] - configuring.fields_left_out(config)
+        return [name for name in FIELDS if name in present]
+
+    @property
+    def plots(self) -> int:
+        return sum(self._plots[sensor] for sensor in self._configs)
+
+    @property
+    def unlabelled(self) -> bool:
+        return self.plots == sum(self._rows[sensor] for sensor in self._configs)
+
+    @property
+    def max_speed(self) -> float:
+        return max(sensor.kind.max_speed for sensor in self._configs)
+
+    @property
+    def scan_period(self) -> float | None:
+        """Of the sensor with the most plots."""
+        sensor = max(self._configs, key=lambda each: (self._plots[each], self._rows[each]))
+        return sensor.scan_period or sensor.kind.scan_period
+
+    @property
+    def notes(self) -> list[str]:
+        parts = [f"{self._rows[s]:,} from {s.name} ({s.kind.title})" for s in self._configs]
+        notes = [f"{self._format} reports: {', '.join(parts)}.", *self._harvest.notes]
+        if self._apart:
+            apart = ", ".join(f"{self._rows[s]:,} from {s.name}" for s in self._apart)
+            notes.append(
+                f"Left out: {apart}. Local positions cannot go with those on the Earth: place a "
+                "sensor with --site NAME=LAT,LON, or choose with --select NAME."
+            )
+        return notes + _accounts(self._harvest)
+
+    def close(self) -> None:
+        self._spool.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _keep(self) -> None:
+        if reports := self._harvest.take():
+            for sensor, row in reports:
+                self._rows[sensor] += 1
+                self._plots[sensor] += "track" not in row
+                self._fields.setdefault(sensor, set()).update(row)
+            marshal.dump([(sensor.name, row) for sensor, row in reports], self._spool)
+            self._batches += 1
+
+    def _require_rows(self) -> None:
+        if not self._rows:
+            accounts = " ".join(_accounts(self._harvest)) or "It is empty."
+            raise FileError(
+                f"found no usable position in this {self._format or 'file'}. {accounts}"
+            )
+        for name in self._harvest.options.sites:
+            if not any(is_called(sensor.name, name) for sensor in self._rows):
+                names = ", ".join(sensor.name for sensor in self._rows)
+                raise FileError(f"--site: no sensor is called {name!r}; the feed has {names}")
+
+
+def open_feed(stream: BinaryIO, options: FeedOptions) -> Feed | None:
+    """Read a seekable file. None, with the file rewound, if it may be CSV or NDJSON."""
+    if options.format in TABLES:
+        return None
+    decoder = Decoder(options)
+    chunks = unpacked(iter(lambda: stream.read(CHUNK), b""), decoder.harvest.skipped)
+    sample = b""
+    while len(sample) < CHUNK and (chunk := next(chunks, b"")):
+        sample += chunk
+    if not is_capture(sample):
+        if (format := options.format or detect(sample)) is None:
+            stream.seek(0)
+            return None
+        decoder.open(Channel(), format)
+    feed = Feed(chain([sample], chunks), decoder)
+    try:
+        feed._require_rows()
+    except FileError:
+        feed.close()
+        raise
+    return feed
+
+
+def _accounts(harvest: Harvest) -> list[str]:
+    titled = (("Set aside", +harvest.skipped), ("Other messages", harvest.other))
+    return [f"{title}: {listed(counts)}." for title, counts in titled if counts]
