@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from service.schemas.config import TrackConfig
+from service.schemas.config import StoredConfig
 
 
 class Problem(BaseModel):
@@ -41,6 +41,10 @@ class Estimate(BaseModel):
     state: list[float]
     std: list[float]
     weights: list[float | None] | None = Field(None, description="if weights are per component")
+    velocity_weight: float | None = Field(None, description="if a sensor measures velocity")
+    reason: Literal["no_fix", "stale", "no_altitude", "clock_ahead"] | None = Field(
+        None, description="why the measurement, or its altitude, was set aside"
+    )
     geo: Geo | None = Field(None, description="on tracks tied to the Earth")
     labels: list[str] | None = Field(None, description="with `detail=full`")
     cholesky: list[list[float]] | None = Field(None, description="with `detail=full`")
@@ -70,7 +74,9 @@ class Gap(BaseModel):
 
 class Track(BaseModel):
     id: str
-    config: TrackConfig
+    config: StoredConfig
+    meta: dict[str, Any] = Field({}, description="the client's own; `name` labels the track")
+    heard: float | None = Field(None, description="the server's clock at the last measurement")
     estimate: Estimate | None = Field(description="null before the first measurement")
 
 

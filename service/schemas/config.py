@@ -75,16 +75,23 @@ class Radar(Section):
     elevation_std: NotNegative | None = Field(None, description="degrees; makes the radar 3-D")
     position: Annotated[list[float], Field(min_length=2, max_length=3)] | None = None
     site: Site | None = None
+    range_rate_std: Positive | None = Field(None, description="m/s; lets it measure `range_rate`")
+    alt_std: NotNegative | None = Field(None, description="m; lets a 2-D radar take `alt`")
+
+
+_VELOCITY_STD = "m/s on each axis; lets it measure `speed` and `course`"
 
 
 class Position(Section):
     type: Literal["position"]
     std: list[NotNegative] = Field(min_length=1, max_length=3, description="of x, y and z, m")
+    velocity_std: Positive | None = Field(None, description=_VELOCITY_STD)
 
 
 class Geodetic(Section):
     type: Literal["geodetic"]
     std: list[NotNegative] = Field(min_length=2, max_length=3, description="east, north and up, m")
+    velocity_std: Positive | None = Field(None, description=_VELOCITY_STD)
 
 
 class LinearSensor(Section):
@@ -161,3 +168,10 @@ class TrackConfig(Section):
 
 class NewTrack(TrackConfig):
     id: Name | None = Field(None, description="left out: generated")
+    meta: dict[str, Any] | None = Field(None, description="up to 4 KiB; `name` labels the track")
+
+
+class StoredConfig(TrackConfig):
+    tracker: str | None = Field(
+        None, exclude_if=lambda name: name is None, description="the tracker that feeds the track"
+    )

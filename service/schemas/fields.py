@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import ConfigDict, Field, GetPydanticSchema, WithJsonSchema
 from pydantic_core import core_schema
 
-from service.schemas.limits import MAX_ID_LENGTH, MAX_STATES
+from service.schemas.limits import MAX_ID_LENGTH, MAX_MEASURED, MAX_STATES
 
 # Strict, so that `true` and "5" are not taken for numbers.
 STRICT = ConfigDict(strict=True, extra="forbid", allow_inf_nan=False)
@@ -53,6 +53,17 @@ Time = Annotated[
         core_schema.float_schema(strict=True, allow_inf_nan=False),
         core_schema.str_schema(strict=True, max_length=64),
         "a number of seconds or an ISO 8601 time",
+    ),
+]
+_STD = core_schema.float_schema(strict=True, allow_inf_nan=False, ge=0)
+OwnStd = Annotated[
+    list[float | None] | float,
+    _either(
+        core_schema.list_schema(
+            core_schema.nullable_schema(_STD), max_length=MAX_MEASURED, fail_fast=True, strict=True
+        ),
+        _STD,
+        f"a number, or a list of up to {MAX_MEASURED} numbers or nulls, none negative",
     ),
 ]
 

@@ -12,6 +12,7 @@ from service.schemas.fields import (
     Matrix,
     Name,
     NotNegative,
+    OwnStd,
     RetryKey,
     Time,
     Vector,
@@ -42,8 +43,14 @@ class Measurement(TypedDict, total=False):
     lat: Latitude | None
     lon: Longitude | None
     alt: float | None
+    speed: Annotated[float | None, Field(description="m/s; needs the sensor's `velocity_std`")]
+    course: Annotated[float | None, Field(description="degrees; needs the sensor's `velocity_std`")]
+    range_rate: Annotated[float | None, Field(description="m/s, away; needs `range_rate_std`")]
+    accuracy: Annotated[float | None, Field(description="m, the 68% radius; can only widen `std`")]
+    vertical_accuracy: Annotated[float | None, Field(description="m; can only widen `std`")]
+    hdop: Annotated[float | None, Field(description="multiplies the sensor's horizontal `std`")]
     values: Annotated[list[float | None], Field(max_length=MAX_MEASURED, fail_fast=True)]
-    std: Annotated[list[NotNegative | None], Field(max_length=MAX_MEASURED, fail_fast=True)] | None
+    std: OwnStd | None
     control: Vector | None
     F: Matrix | None
     G: Matrix | None

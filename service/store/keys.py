@@ -48,11 +48,21 @@ class Keys:
         stem = self._stems[bucket]
         return stem + b"track:" + name, stem + b"log:" + name, stem + b"config:" + name, bucket
 
+    def named(self, bucket: int, kind: bytes, name: bytes) -> bytes:
+        return b"%s%s:%s" % (self._stems[bucket], kind, name)
+
+    def shard_channel(self, bucket: int) -> bytes:
+        return self._stems[bucket] + b"updates"
+
+    def places(self, bucket: int, on_cluster: bool) -> bytes:
+        """The spatial index. One node needs only one, which a query reads in one go."""
+        return self._stems[bucket] + b"places" if on_cluster else self._stems[0] + b"all-places"
+
     def profile(self, name: bytes) -> bytes:
-        return self._stems[bucket_of(name)] + b"profile:" + name
+        return self.named(bucket_of(name), b"profile", name)
 
     def staged(self, bucket: int, name: bytes) -> bytes:
-        return self._stems[bucket] + b"staged:" + name
+        return self.named(bucket, b"staged", name)
 
     def index(self, bucket: int) -> bytes:
         return self._stems[bucket] + b"index"

@@ -6,7 +6,7 @@ from importlib.resources import files
 SOURCES: dict[bytes | int, bytes] = {}
 
 
-def _script(name: str) -> bytes:
+def script(name: str) -> bytes:
     folder = files(__package__) / "lua"
     source = (folder / "common.lua").read_bytes() + (folder / f"{name}.lua").read_bytes()
     digest = sha1(source, usedforsecurity=False).hexdigest().encode()
@@ -14,8 +14,8 @@ def _script(name: str) -> bytes:
     return digest
 
 
-COMMIT = _script("commit")
-STAGE = _script("stage")
-READ = _script("read")
-DELETE = _script("delete")
-FORGET = _script("forget")
+COMMIT = script("commit")
+STAGE = script("stage")
+READ = script("read")
+DELETE = script("delete")
+FORGET = script("forget")

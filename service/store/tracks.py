@@ -45,7 +45,7 @@ class Store:
     ) -> list[Stored | StoreError | None]:
         """Each track with up to `entries` of its log: the newest, or those from `first_seq`."""
         addresses = list(map(self.address, ids))
-        groups = self._by_slot(addresses)
+        groups = self.by_slot(addresses)
         calls = []
         for bucket, places in groups:
             keys = [key for place in places for key in addresses[place][:3]]
@@ -68,7 +68,7 @@ class Store:
         """Applies each write atomically. Gives its new version, a StoreError, or CONFLICT."""
         commit = Commit(self.router, self.keys, holder)
         await commit.stage(writes)
-        groups = self._by_slot([write[0] for write in writes])
+        groups = self.by_slot([write[0] for write in writes])
         calls = [
             Call(bucket, commit.command([writes[p] for p in places]), True)
             for bucket, places in groups
@@ -104,7 +104,7 @@ class Store:
                 page = (start, b"+", b"LIMIT", 0, limit - len(ids))
                 calls.append(Call(each, (b"ZRANGEBYLEX", self.keys.index(each), *page)))
                 start = b"-"
-            ids += [name.decode() for names in await self._run(calls) for name in names]
+            ids += [name.decode() for names in await self.run(calls) for name in names]
             bucket, width = bucket + width, min(2 * width, _INDEXES_AT_ONCE)
         return ids[:limit]
 
@@ -117,16 +117,16 @@ class Store:
         for bucket, names in by_bucket.items():
             keys = [self.keys.index(bucket), *(self.keys.track(name)[0] for name in names)]
             calls.append(Call(bucket, (b"EVALSHA", scripts.FORGET, len(keys), *keys, *names)))
-        await self._run(calls)
+        await self.run(calls)
 
     async def read_profile(self, name: str) -> bytes | None:
         key = self.keys.profile(name.encode())
-        [profile] = await self._run([Call(bucket_of(name.encode()), (b"GET", key))])
+        [profile] = await self.run([Call(bucket_of(name.encode()), (b"GET", key))])
         return None if profile is None else bytes(profile)
 
     async def write_profile(self, name: str, profile: bytes) -> None:
         key = self.keys.profile(name.encode())
-        await self._run([Call(bucket_of(name.encode()), (b"SET", key, profile), True)])
+        await self.run([Call(bucket_of(name.encode()), (b"SET", key, profile), True)])
 
     async def delete_profile(self, name: str) -> bool:
         key = self.keys.profile(name.encode())
@@ -135,9 +135,9 @@ class Store:
     async def check_writable(self) -> None:
         """Raises unless every primary would take a write. The probe key never exists."""
         buckets = self.router.primaries().values()
-        await self._run([Call(b, (b"SET", self.keys.probe(b), b"", b"XX")) for b in buckets])
+        await self.run([Call(b, (b"SET", self.keys.probe(b), b"", b"XX")) for b in buckets])
 
-    async def _run(self, calls: Sequence[Call]) -> list[Any]:
+    async def run(self, calls: Sequence[Call]) -> list[Any]:
         await self.router.run(calls)
         for call in calls:
             if isinstance(call.result, StoreError):
@@ -146,10 +146,10 @@ class Store:
 
     async def _removed(self, bucket: int, command: Command) -> bool:
         call = Call(bucket, command, True)
-        [removed] = await self._run([call])
+        [removed] = await self.run([call])
         return bool(removed) or call.resent
 
-    def _by_slot(self, addresses: Sequence[Address]) -> list[tuple[int, Sequence[int]]]:
+    def by_slot(self, addresses: Sequence[Address]) -> list[tuple[int, Sequence[int]]]:
         """Buckets, each with the places in `addresses` that one script call can serve."""
         groups: Mapping[int, Sequence[int]] = {0: range(len(addresses))}
         if self.router.is_cluster:

@@ -27,6 +27,7 @@ class Tag(IntEnum):
     OVERRIDES = 2  # JSON: this step's control and matrices
     CHECKPOINT = 3  # the filter's memory after this step; on every WINDOW-th in time order
     REVISION = 4  # of a late entry: its own step, then each later one as computed again
+    QUALITY = 7  # JSON: the fields that the row's stds were made from
 
 
 class Extras(NamedTuple):
@@ -34,9 +35,13 @@ class Extras(NamedTuple):
     overrides: bytes = b""
     checkpoint: bytes = b""
     revisions: tuple[bytes, ...] = ()
+    quality: bytes = b""
 
     def override_fields(self) -> dict[str, Any]:
         return dict(orjson.loads(self.overrides)) if self.overrides else {}
+
+    def quality_fields(self) -> dict[str, Any]:
+        return dict(orjson.loads(self.quality)) if self.quality else {}
 
 
 _NO_EXTRAS = Extras()
@@ -46,9 +51,13 @@ def extra(tag: Tag, payload: bytes) -> bytes:
     return _EXTRA.pack(tag, len(payload)) + payload if payload else b""
 
 
-def measurement_extras(retry_id: str | None, overrides: dict[str, Any]) -> bytes:
+def measurement_extras(
+    retry_id: str | None, overrides: dict[str, Any], quality: dict[str, Any]
+) -> bytes:
     extras = extra(Tag.ID, retry_id.encode()) if retry_id else b""
-    return extras + extra(Tag.OVERRIDES, orjson.dumps(overrides)) if overrides else extras
+    if overrides:
+        extras += extra(Tag.OVERRIDES, orjson.dumps(overrides))
+    return extras + extra(Tag.QUALITY, orjson.dumps(quality)) if quality else extras
 
 
 def read_extras(data: bytes, at: int = 0) -> Extras:
@@ -64,7 +73,7 @@ def read_extras(data: bytes, at: int = 0) -> Extras:
             revisions.append(found[tag])
     single = (found.get(tag, b"") for tag in (Tag.ID, Tag.OVERRIDES, Tag.CHECKPOINT))
     retry_id, overrides, checkpoint = single
-    return Extras(retry_id, overrides, checkpoint, tuple(revisions))
+    return Extras(retry_id, overrides, checkpoint, tuple(revisions), found.get(Tag.QUALITY, b""))
 
 
 def seq_of(entry: bytes) -> int:

@@ -107,7 +107,7 @@ def _own_components(setup: Setup, columns: Columns, part: slice) -> list[list[fl
 
 def _measurement(setup: Setup, row: list[float], entry: bytes) -> dict[str, Any]:
     extras = setup.entries.extras(entry)
-    fields = setup.rows.fields_of(row, extras.override_fields())
+    fields = setup.rows.fields_of(row, extras.override_fields(), extras.quality_fields())
     if extras.id:
         fields["id"] = extras.id.decode()
     return fields

@@ -7,7 +7,7 @@ import numpy as np
 
 from filters import Status
 from filters.forecast import forecast as predict
-from filters.smoother import smooth
+from filters.smoother import smooth as smooth_steps
 from service.runtime.offload import offload
 from service.schemas.problems import Problem, bad_field, shown
 from service.store import Store
@@ -35,21 +35,21 @@ class History(NamedTuple):
 
 
 async def read_history(
-    store: Store, track_id: str, after: int, limit: int, smoothed: bool
+    store: Store, track_id: str, after: int, limit: int, smooth: bool
 ) -> History:
     """The first `limit` of the kept entries whose seq is over `after`."""
     loaded = await load_track(store, track_id)
     setup = loaded.track.setup
     first = max(after, loaded.seq - setup.config.history) + 1
-    last = loaded.seq if smoothed else min(loaded.seq, first + limit - 1)
+    last = loaded.seq if smooth else min(loaded.seq, first + limit - 1)
     entries = await load_entries(store, loaded.track, first, last)
-    if smoothed and entries:
+    if smooth and entries:
         cost = len(entries) * setup.row_cost * _SMOOTHING_COST
-        entries = await offload(cost, lambda: _smoothed(loaded.track, entries))
+        entries = await offload(cost, lambda: smoothed(loaded.track, entries))
     return History(loaded.track, entries[:limit])
 
 
-def _smoothed(track: Track, entries: list[bytes]) -> list[bytes]:
+def smoothed(track: Track, entries: list[bytes]) -> list[bytes]:
     """In the order of `entries`, but each at its own time, a late one too."""
     setup = track.setup
     steps = setup.entries.in_time_order(entries)
@@ -60,8 +60,8 @@ def _smoothed(track: Track, entries: list[bytes]) -> list[bytes]:
     }
     matrices = {index: each for index, each in found.items() if each is not None}
     memory = np.frombuffer(bytearray(track.progress().memory))
-    smoothed = smooth(setup.filter, rows, estimates, matrices, memory)
-    packed = setup.entries.pack(Columns(seqs, rows, smoothed))
+    estimates = smooth_steps(setup.filter, rows, estimates, matrices, memory)
+    packed = setup.entries.pack(Columns(seqs, rows, estimates))
     by_seq = {seq_of(new): new + old[size:] for new, old in zip(packed, steps, strict=True)}
     return [by_seq[seq_of(entry)] for entry in entries]
 

@@ -17,16 +17,11 @@ from service.schemas.config import Sensor
 from service.schemas.measurements import Fields
 from service.schemas.problems import Problem, bad_field, shown
 from service.tracking.entries import measurement_extras
+from service.tracking.forms import OVERRIDES, PLATFORM, SensorForm, form_of
+from service.tracking.quality import own_std
 
 NAN = math.nan
-_COMPONENTS = {
-    "radar": ("range", "bearing", "elevation"),
-    "position": ("x", "y", "z"),
-    "geodetic": ("lat", "lon", "alt"),
-}
-_THIRD_NEEDS = {"elevation": "an elevation_std", "z": "a third std", "alt": "a third std"}
-_PLATFORM = ("sensor_x", "sensor_y", "sensor_z")
-_OVERRIDES = ("control", "F", "G", "Q", "H", "R")
+_NO_COURSE = -1.0  # as phones say it, and with a negative speed
 
 
 class Measured(NamedTuple):
@@ -52,15 +47,6 @@ class Measurements(NamedTuple):
         )
 
 
-class _SensorForm(NamedTuple):
-    number: int
-    name: str | None
-    kind: str
-    size: int
-    components: tuple[str, ...]  # none: it takes `values`
-    fields: frozenset[str]
-
-
 class RowFormat:
     def __init__(
         self, tf: filters.TrackFilter, sensors: Mapping[str | None, Sensor], max_future: float
@@ -68,48 +54,50 @@ class RowFormat:
         self._filter = tf
         self._max_future = max_future
         self._row = struct.Struct(f"<{tf.row_size}d")
-        kinds = {name: sensor.type for name, sensor in sensors.items()} or {None: "linear"}
-        self._forms = {
-            name: self._form(number, name, kind)
-            for number, (name, kind) in enumerate(kinds.items())
-        }
-        self._by_number = list(self._forms.values())
+        named: Mapping[str | None, Sensor | None] = sensors or {None: None}
+        self._by_number = [form_of(tf, n, *each) for n, each in enumerate(named.items())]
+        self._forms = {form.name: form for form in self._by_number}
         self.fields = frozenset().union(*(form.fields for form in self._by_number))
-        self.has_radar = "radar" in kinds.values()
+        self.has_radar = any(form.kind == "radar" for form in self._by_number)
 
     def plain(self, rows: Sequence[Fields], now: float) -> Measurements | None:
-        """A shortcut for the usual rows: a time, each component of the only sensor, no more."""
+        """A shortcut for the usual rows: all alike, with a time and the only sensor's values."""
         form = self._forms.get(None)
-        if not form or not form.components or set(map(len, rows)) != {1 + form.size}:
+        if not form or not form.components:
             return None
-        try:
-            numbers = list(chain.from_iterable(map(itemgetter("time", *form.components), rows)))
-            given = np.frombuffer(array("d", numbers)).reshape(len(rows), -1)
-        except (KeyError, TypeError):  # another field, a null, or a time as text
+        columns = {"time": 0} | {name: 2 + i for i, name in enumerate(form.components)}
+        further = {name: at for name, at in form.further.items() if name in rows[0]}
+        given = _table(rows, [*columns, *further])
+        if given is None:
             return None
-        moments = numbers[:: 1 + form.size]
-        if min(moments) < -times.MAX_SECONDS or max(moments) > now + self._max_future:
+        moments = given[:, 0].tolist()
+        earliest, latest = -times.MAX_SECONDS, now + self._max_future
+        if math.isnan(sum(moments)) or min(moments) < earliest or max(moments) > latest:
             return None
         table = np.full((len(rows), self._filter.row_size), NAN)
-        table[:, 0], table[:, 1], table[:, 2 : 2 + form.size] = given[:, 0], 0, given[:, 1:]
+        table[:, 0], table[:, 1] = given[:, 0], 0
+        table[:, 2 : 2 + form.size] = given[:, 1 : len(columns)]
+        for values, (name, at) in zip(given.T[len(columns) :], further.items(), strict=True):
+            table[:, at] = np.where(_is_unknown(name, values), NAN, values)
         return Measurements(table, {}, {})
 
     def measured(self, fields: Fields, now: float, from_table: bool = False) -> Measured:
         """A table's columns that the sensor does not take are ignored; JSON fields are refused."""
         form = self._form_for(fields, from_table)
         time = self._time(fields.get("time"), now)
-        overrides = {name: fields[name] for name in _OVERRIDES if fields.get(name) is not None}
+        overrides = {name: fields[name] for name in OVERRIDES if fields.get(name) is not None}
         matrices = self.step_matrices(form.number, overrides)
         values = _values(form, fields, from_table)
+        std, quality = own_std(form, fields, values)
         width = self._filter.measured
-        row = self._row.pack(
-            time,
-            form.number,
-            *_padded(values, width),
-            *_padded(_own_std(fields, values), width),
-            *_padded(_platform(fields) if "sensor_x" in form.fields else [], len(_PLATFORM)),
-        )
-        return Measured(time, row, measurement_extras(fields.get("id"), overrides), matrices)
+        platform = _platform(fields) if "sensor_x" in form.fields else []
+        row = [time, form.number, *_padded(values, width), *_padded(std, width)]
+        row += _padded(platform, self._filter.row_size - len(row))
+        for name, at in form.further.items():
+            if (value := fields.get(name)) is not None and not _is_unknown(name, value):
+                row[at] = value
+        extras = measurement_extras(fields.get("id"), overrides, quality)
+        return Measured(time, self._row.pack(*row), extras, matrices)
 
     def step_matrices(self, sensor: int, overrides: Fields) -> NDArray[np.float64] | None:
         try:
@@ -117,7 +105,9 @@ class RowFormat:
         except filters.ConfigError as error:
             raise Problem(422, str(error)) from None
 
-    def fields_of(self, row: list[float], overrides: Fields) -> Fields:
+    def fields_of(
+        self, row: list[float], overrides: Fields, quality: Fields | None = None
+    ) -> Fields:
         """The measurement that `row` was made from, with NaN for null."""
         time, sensor, *rest = row
         form, width = self._by_number[int(sensor)], self._filter.measured
@@ -129,40 +119,29 @@ class RowFormat:
         fields.update(
             zip(form.components, values, strict=True) if form.components else [("values", values)]
         )
-        if not all(map(math.isnan, std)):
+        if not quality and not all(map(math.isnan, std)):
             fields["std"] = std
-        fields.update((n, v) for n, v in zip(_PLATFORM, platform, strict=True) if not math.isnan(v))
-        return fields | overrides
+        optional = [*zip(PLATFORM, platform, strict=False)]
+        optional += [(name, row[at]) for name, at in form.further.items()]
+        fields.update((name, value) for name, value in optional if not math.isnan(value))
+        return fields | overrides | (quality or {})
 
     def columns(self) -> list[str]:
         """The names under which a table shows this track's measurements."""
         names = ["sensor"] if None not in self._forms else []
         for form in self._by_number:
             names += form.components or [f"values[{index}]" for index in range(form.size)]
+            names += form.further
         return list(dict.fromkeys(names))
 
-    def _form(self, number: int, name: str | None, kind: str) -> _SensorForm:
-        size = self._filter.sensor_sizes[number]
-        components = _COMPONENTS.get(kind, ())[:size]
-        fields = {"time", "id", "std", *(components or ["values"])}
-        if name is not None:
-            fields.add("sensor")
-        if kind == "radar" and not self._filter.on_earth:
-            fields.update(_PLATFORM)
-        if not self._filter.timed:
-            fields.update(_OVERRIDES)
-        elif kind == "linear":
-            fields.update(("H", "R"))
-        return _SensorForm(number, name, kind, size, components, frozenset(fields))
-
-    def _form_for(self, fields: Fields, from_table: bool) -> _SensorForm:
+    def _form_for(self, fields: Fields, from_table: bool) -> SensorForm:
         form = self._forms.get(None) or self._forms.get(fields.get("sensor"))
         if form is None:
             raise bad_field("sensor", fields.get("sensor"), f"one of {shown(list(self._forms))}")
         if not from_table and not fields.keys() <= form.fields:
             for name, value in fields.items():
                 if name not in form.fields and value is not None:
-                    raise _not_taken(form, name, value)
+                    raise form.not_taken(name, value)
         return form
 
     def _time(self, value: float | str | None, now: float) -> float:
@@ -176,7 +155,7 @@ class RowFormat:
         return time
 
 
-def _values(form: _SensorForm, fields: Fields, from_table: bool) -> list[float | None]:
+def _values(form: SensorForm, fields: Fields, from_table: bool) -> list[float | None]:
     # A third component is often absent; the absence of another is more likely a mistake.
     for name in form.components[:2] or ["values"]:
         if name not in fields:
@@ -191,30 +170,32 @@ def _values(form: _SensorForm, fields: Fields, from_table: bool) -> list[float |
     return values
 
 
-def _own_std(fields: Fields, values: list[float | None]) -> list[float | None]:
-    std: list[float | None] = fields.get("std") or []
-    third_left_out = len(std) == 2 and values[2:] == [None]
-    if fields.get("std") is not None and len(std) != len(values) and not third_left_out:
-        raise bad_field("std", std, f"{len(values)} numbers, one for each measured value")
-    if std and fields.get("R") is not None:
-        raise bad_field("std", std, "either `std` or `R`, not both")
-    return std
+def _table(rows: Sequence[Fields], names: list[str]) -> NDArray[np.float64] | None:
+    """None unless each row has just these fields, and a number or null in each."""
+    if set(map(len, rows)) != {len(names)}:
+        return None
+    try:
+        numbers = list(chain.from_iterable(map(itemgetter(*names), rows)))
+        try:
+            packed = array("d", numbers)
+        except TypeError:
+            packed = array("d", _padded(numbers, len(numbers)))
+    except (KeyError, TypeError):  # another field, or a time as text
+        return None
+    return np.frombuffer(packed).reshape(len(rows), -1)
+
+
+def _is_unknown(name: str, value: Any) -> Any:
+    """Of a number, or of each in an array."""
+    return value < 0 if name == "speed" else name == "course" and value == _NO_COURSE
 
 
 def _platform(fields: Fields) -> list[float | None]:
-    platform = [fields.get(name) for name in _PLATFORM]
-    if None in platform[:2] and platform != [None] * len(_PLATFORM):
-        raise bad_field(_PLATFORM[platform.index(None)], None, "both sensor_x and sensor_y")
+    platform = [fields.get(name) for name in PLATFORM]
+    if None in platform[:2] and platform != [None] * len(PLATFORM):
+        raise bad_field(PLATFORM[platform.index(None)], None, "both sensor_x and sensor_y")
     return platform
 
 
 def _padded(numbers: list[float | None], size: int) -> list[float]:
     return [NAN if number is None else number for number in numbers] + [NAN] * (size - len(numbers))
-
-
-def _not_taken(form: _SensorForm, name: str, value: Any) -> Problem:
-    taken = ", ".join(sorted(form.fields))
-    expected = f"only the fields of this track's model and {form.kind} sensor ({taken})"
-    if name in _COMPONENTS.get(form.kind, ())[2:]:
-        expected += f"; a sensor with {_THIRD_NEEDS[name]} takes it"
-    return bad_field(name, value, expected)

@@ -8,7 +8,7 @@ from typing import Any
 
 import filters
 from service.schemas import times
-from service.schemas.config import Initial, Section, Sensor, TrackConfig
+from service.schemas.config import Initial, Section, Sensor, StoredConfig, TrackConfig
 from service.schemas.limits import WINDOW
 from service.schemas.problems import Problem
 from service.tracking.entries import EntryFormat
@@ -40,7 +40,7 @@ LOG_ENTRIES_NEEDED = 2 * WINDOW
 
 class Setup:
     def __init__(self, config_json: bytes) -> None:
-        config = TrackConfig.model_validate_json(config_json)
+        config = StoredConfig.model_validate_json(config_json)
         sensors = _sensors_by_name(config)
         self.config = config
         self.config_json = config_json
@@ -67,7 +67,7 @@ def stored_setup(config_json: bytes) -> Setup:
 
 def new_setup(config: TrackConfig) -> Setup:
     """Raises the Problem with a configuration that a client sent, if there is one."""
-    setup = stored_setup(config.model_dump_json(exclude={"id"}, exclude_none=True).encode())
+    setup = stored_setup(config.model_dump_json(exclude={"id", "meta"}, exclude_none=True).encode())
     if setup.start_time < -times.MAX_SECONDS or setup.start_time > time.time() + config.max_future:
         raise times.out_of_range(setup.start_time, config.max_future, "initial.time")
     return setup

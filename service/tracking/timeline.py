@@ -166,5 +166,6 @@ def measured_in(setup: Setup, entry: bytes) -> Measured:
     row, extras = setup.entries.row(entry), setup.entries.extras(entry)
     sensor = int(memoryview(row).cast("d")[1])
     own_extras = extra(Tag.ID, extras.id) + extra(Tag.OVERRIDES, extras.overrides)
+    own_extras += extra(Tag.QUALITY, extras.quality)
     matrices = setup.rows.step_matrices(sensor, extras.override_fields())
     return Measured(time_of(entry), row, own_extras, matrices)
