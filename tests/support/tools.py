@@ -2,4 +2,9 @@ import shutil
 
 import pytest
 
-needs_curl = pytest.mark.skipif(not shutil.which("curl"), reason="curl is not on PATH")
+
+def needs(program):
+    return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not on PATH")
+
+
+needs_curl = needs("curl")
