@@ -1,6 +1,6 @@
 services:
   steadytrack:
-    build:
+    build: &image
       context: .
       dockerfile: docker/Dockerfile
     command: ["steadytrack", "serve", "--workers", "2"]
@@ -18,6 +18,27 @@ services:
         condition: service_healthy
     restart: unless-stopped
     stop_grace_period: 40s
+
+  # docker compose --profile listen up
+  listen:
+    profiles: [listen]
+    build: *image
+    command:
+      - steadytrack
+      - listen
+      - ${STEADYTRACK_FEED:-udp://0.0.0.0:8600}
+      - --url
+      - http://steadytrack:8000
+    environment:
+      STEADYTRACK_API_KEY: ${STEADYTRACK_API_KEY:-}
+    ports:
+      - "${STEADYTRACK_FEED_BIND:-127.0.0.1}:8600:8600/udp"
+    healthcheck:
+      disable: true # the image's check is for the service
+    depends_on:
+      steadytrack:
+        condition: service_healthy
+    restart: unless-stopped
 
   redis:
     image: redis:8-alpine

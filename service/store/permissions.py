@@ -34,8 +34,7 @@ def permission_check(router: Router, keys: Keys, bucket: int) -> Command:
     unused |= set() if router.wait_replicas else {"WAIT"}
     unused |= set() if router.database else {"SELECT"}
     subjects = dict.fromkeys(_ON_THE_CHANNEL, keys.channel)
-    if router.sharded:
-        subjects |= dict.fromkeys(_ON_SHARD_CHANNELS, keys.shard_channel(bucket))
+    subjects |= dict.fromkeys(_ON_SHARD_CHANNELS, keys.shard_channel(bucket))
     arguments: list[bytes] = []
     for command in sorted(all_commands() - unused):
         name, _, subcommand = command.encode().partition(b"|")
