@@ -63,7 +63,7 @@ async def push(request: Request) -> Response:
     result = submission.result()
     if isinstance(result, Problem):
         raise result
-    return json_response(result)
+    return json_response(result, headers=_too_late(submission))
 
 
 @router.post(
@@ -105,4 +105,8 @@ async def push_rows(request: Request) -> Response:
     for answer in submission.answers:
         if isinstance(answer, StoreError):
             raise answer
-    return json_response(submission.answers, headers=headers)
+    return json_response(submission.answers, headers=headers | _too_late(submission))
+
+
+def _too_late(submission: Submission) -> dict[str, str]:
+    return {"Steadytrack-Too-Late": str(submission.too_late)} if submission.too_late else {}

@@ -27,5 +27,5 @@ MAX_OPEN_ROWS = 3 * MAX_REQUEST_ROWS
 MAX_BACKLOG_BYTES = 8 * MIB
 MAX_STALL_SECONDS = 10.0
 
-# Retries are recognised, and late measurements folded in, among this many.
+# Retries by id are recognised among this many measurements, and checkpoints are this far apart.
 WINDOW = 32

@@ -5,21 +5,28 @@ import struct
 from typing import Final
 
 from service.store import scripts
-from service.store.keys import Address, Keys, name_in
+from service.store.keys import Address, Keys
 from service.store.packing import Command
 from service.store.router import Call, Router
 
-# One track's change; a bare tuple, since one is made for every row. It holds the track's address,
-# the version that was read (empty: it must not exist yet), the record, new entries, how many
-# entries the log must keep, the time to live in ms (0: for ever), and the configuration.
-Write = tuple[Address, bytes, bytes, list[bytes], int, float, bytes]
+# One track's change; a bare tuple, since one is made for every row. It holds:
+#   the track's address
+#   the version that was read (empty: it must not exist yet)
+#   the record
+#   entries, and how many of the first of them replace the log's last
+#   how many entries the log must keep
+#   the time to live in ms (0: for ever)
+#   the configuration (empty: unchanged)
+#   its two scores in the spatial index (empty: unchanged)
+Write = tuple[Address, bytes, bytes, list[bytes], int, int, float, bytes, bytes]
 RECORD: Final = 2
 
 _TOKEN_BYTES = 8
 _NO_LEASE = bytes(16)
 _SEAL_BYTES = 2 * _TOKEN_BYTES + len(_NO_LEASE)
-_PLAN = struct.Struct("<16sIIId")
+_PLAN = struct.Struct("<16sBIIIId")
 _PIECE_BYTES, _PIECE_ENTRIES = 1 << 20, 4000
+_COPIES_A_PUSH = 16  # the store copies about this many entries in the time that it appends one
 _STAGED_MS = 30_000
 
 
@@ -34,12 +41,12 @@ def unsealed(stored: bytes) -> tuple[bytes, bytes]:
 
 
 class Commit:
-    def __init__(self, router: Router, keys: Keys, lease_holder: bytes) -> None:
+    def __init__(self, router: Router, keys: Keys, lease_holder: bytes, token: bytes = b"") -> None:
         self._router = router
         self._keys = keys
         self._holder = lease_holder
-        self._token = os.urandom(_TOKEN_BYTES)
-        self._staged: dict[Address, bytes] = {}
+        self._token = token or os.urandom(_TOKEN_BYTES)
+        self._staged: dict[Address, tuple[bytes, int]] = {}  # a list, and its length
 
     def versions(self, writes: list[Write]) -> list[bytes]:
         """What each track's version will be if its write applies."""
@@ -48,41 +55,62 @@ class Commit:
 
     async def stage(self, writes: list[Write]) -> None:
         """Sends long logs ahead in pieces, since the store serves nobody else during a call."""
-        for address, _, _, entries, keep, _, _ in writes:
-            replaces_the_log = len(entries) >= keep
-            if replaces_the_log and len(entries) * len(entries[0]) > _PIECE_BYTES:
-                await self._stage(address, entries[:-1])
+        for write in writes:
+            entries = write[3]
+            if len(entries) > 1 and sum(map(len, entries)) > _PIECE_BYTES:
+                await self._stage(write)
 
-    def command(self, writes: list[Write]) -> Command:
+    def command(self, bucket: int, writes: list[Write]) -> Command:
         keys = [write[0][0] for write in writes] + [write[0][1] for write in writes]
-        plans, records = [], []
+        keys.append(self._keys.places(bucket, self._router.is_cluster))
+        plans, records, moves = [], [], []
         rest: list[bytes] = []
         token, seal_end, all_staged = self._token, self._token + _NO_LEASE, self._staged
-        for address, version, record, entries, keep, ttl_ms, config in writes:
-            staged = 0
+        for address, version, record, entries, replaced, keep, ttl_ms, config, move in writes:
+            staged, fresh = 0, len(entries) - replaced
             if all_staged and address in all_staged:
-                staged, entries = len(entries) - 1, entries[-1:]
-                keys.append(all_staged[address])
-            if not version:
-                keys += (address[2], self._keys.index(address[3]))
-                rest += (name_in(address[0]), config)
-            elif ttl_ms:
+                (key, staged), entries = all_staged[address], entries[-1:]
+                keys.append(key)
+            if config or ttl_ms:
                 keys.append(address[2])
-            plans.append(_PLAN.pack(version, staged, len(entries), keep, ttl_ms))
+            if config:
+                rest.append(config)
+            if not version:
+                keys.append(self._keys.index(address[3]))
+            if move:
+                moves.append(move)
+            flags = bool(config) + 2 * bool(move)
+            plans.append(_PLAN.pack(version, flags, staged, len(entries), fresh, keep, ttl_ms))
             records.append(b"".join((record, version[:_TOKEN_BYTES] or token, seal_end)))
             rest += entries
-        on_cluster = int(self._router.is_cluster)
-        shared = (b"".join(plans), token, self._holder, self._keys.channel, on_cluster)
-        return (b"EVALSHA", scripts.COMMIT, len(keys), *keys, *shared, *records, *rest)
+        shared = (b"".join(plans), b"".join(moves), token, self._holder)
+        news = news_arguments(self._router, self._keys, bucket)
+        return (b"EVALSHA", scripts.COMMIT, len(keys), *keys, *shared, *news, *records, *rest)
 
-    async def _stage(self, address: Address, entries: list[bytes]) -> None:
-        bucket = address[3]
+    async def _stage(self, write: Write) -> None:
+        """Builds the whole new log but its last entry. If that fails, the commit carries them."""
+        address, version, _, entries, replaced, keep, *_ = write
+        bucket, length = address[3], 0
         key = self._keys.staged(bucket, os.urandom(_TOKEN_BYTES).hex().encode())
-        size = min(_PIECE_ENTRIES, _PIECE_BYTES // len(entries[0]) + 1)
-        for start in range(0, len(entries), size):
-            piece = entries[start : start + size]
-            call = Call(bucket, (b"EVALSHA", scripts.STAGE, 1, key, start, _STAGED_MS, *piece))
+        if version and len(entries) < keep:
+            arguments = (replaced, _COPIES_A_PUSH * len(entries), _STAGED_MS)
+            call = Call(bucket, (b"EVALSHA", scripts.COPY, 2, address[1], key, *arguments))
             await self._router.run([call])
-            if call.result != start + len(piece):
-                return  # the commit then carries them all, and meets any failure itself
-        self._staged[address] = key
+            if not isinstance(length := call.result, int):
+                return
+        size = min(_PIECE_ENTRIES, _PIECE_BYTES * len(entries) // sum(map(len, entries)) + 1)
+        for start in range(0, len(entries) - 1, size):
+            piece = entries[start : min(start + size, len(entries) - 1)]
+            call = Call(bucket, (b"EVALSHA", scripts.STAGE, 1, key, length, _STAGED_MS, *piece))
+            await self._router.run([call])
+            length += len(piece)
+            if call.result != length:
+                return
+        self._staged[address] = key, length
+
+
+def news_arguments(router: Router, keys: Keys, bucket: int) -> tuple[bytes, bytes]:
+    """What lua/common.lua needs to publish: the channel, and its kind."""
+    if router.sharded:
+        return keys.shard_channel(bucket), b"shard"
+    return keys.channel, b"cluster" if router.is_cluster else b"node"

@@ -16,6 +16,7 @@ def script(name: str) -> bytes:
 
 COMMIT = script("commit")
 STAGE = script("stage")
+COPY = script("copy")
 READ = script("read")
 DELETE = script("delete")
 FORGET = script("forget")

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Final, NamedTuple
 
 from service.store import scripts
-from service.store.commits import Commit, Write, unsealed
+from service.store.commits import Commit, Write, news_arguments, unsealed
 from service.store.errors import StoreError, unavailable
 from service.store.keys import BUCKETS, Address, Keys, bucket_of
 from service.store.packing import Command
@@ -41,15 +41,23 @@ class Store:
         return self.keys.track(track_id.encode())
 
     async def read(
-        self, ids: Sequence[str], entries: int = 0, first_seq: int = 0, claim: Claim | None = None
+        self,
+        ids: Sequence[str],
+        entries: int = 0,
+        first_seq: int = 0,
+        claim: Claim | None = None,
+        replay: bool = False,
     ) -> list[Stored | StoreError | None]:
-        """Each track with up to `entries` of its log: the newest, or those from `first_seq`."""
+        """Each track with up to `entries` of its log: the newest, or those from `first_seq`.
+
+        With `replay`, there are at least as many of the newest as its record asks for.
+        """
         addresses = list(map(self.address, ids))
         groups = self.by_slot(addresses)
         calls = []
         for bucket, places in groups:
             keys = [key for place in places for key in addresses[place][:3]]
-            arguments = (first_seq, entries, *(claim or (b"", 0)))
+            arguments = (first_seq, entries, int(replay), *(claim or (b"", 0)))
             calls.append(Call(bucket, (b"EVALSHA", scripts.READ, len(keys), *keys, *arguments)))
         await self.router.run(calls)
         found: list[Stored | StoreError | None] = [None] * len(ids)
@@ -63,14 +71,17 @@ class Store:
         return found
 
     async def commit(
-        self, writes: list[Write], holder: bytes = b""
+        self, writes: list[Write], holder: bytes = b"", token: bytes = b""
     ) -> list[bytes | StoreError | None]:
-        """Applies each write atomically. Gives its new version, a StoreError, or CONFLICT."""
-        commit = Commit(self.router, self.keys, holder)
+        """Applies each write atomically. Gives its new version, a StoreError, or CONFLICT.
+
+        Writes that are sent again with the same `token`, 8 bytes, change nothing and succeed.
+        """
+        commit = Commit(self.router, self.keys, holder, token)
         await commit.stage(writes)
         groups = self.by_slot([write[0] for write in writes])
         calls = [
-            Call(bucket, commit.command([writes[p] for p in places]), True)
+            Call(bucket, commit.command(bucket, [writes[p] for p in places]), True)
             for bucket, places in groups
         ]
         await self.router.run(calls)
@@ -88,8 +99,9 @@ class Store:
     async def delete(self, track_id: str) -> bool:
         name = track_id.encode()
         record, log, config, bucket = self.keys.track(name)
-        keys = (record, log, config, self.keys.index(bucket))
-        command = (b"EVALSHA", scripts.DELETE, len(keys), *keys, name, self.keys.channel)
+        keys = (record, log, config, *self._indexes(bucket))
+        news = news_arguments(self.router, self.keys, bucket)
+        command = (b"EVALSHA", scripts.DELETE, len(keys), *keys, name, *news)
         return await self._removed(bucket, command)
 
     async def ids_after(self, last: str | None, limit: int) -> list[str]:
@@ -115,7 +127,7 @@ class Store:
             by_bucket[bucket_of(name)].append(name)
         calls = []
         for bucket, names in by_bucket.items():
-            keys = [self.keys.index(bucket), *(self.keys.track(name)[0] for name in names)]
+            keys = [*self._indexes(bucket), *(self.keys.track(name)[0] for name in names)]
             calls.append(Call(bucket, (b"EVALSHA", scripts.FORGET, len(keys), *keys, *names)))
         await self.run(calls)
 
@@ -143,6 +155,9 @@ class Store:
             if isinstance(call.result, StoreError):
                 raise call.result
         return [call.result for call in calls]
+
+    def _indexes(self, bucket: int) -> tuple[bytes, bytes]:
+        return self.keys.index(bucket), self.keys.places(bucket, self.router.is_cluster)
 
     async def _removed(self, bucket: int, command: Command) -> bool:
         call = Call(bucket, command, True)

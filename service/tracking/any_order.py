@@ -7,12 +7,15 @@ from service.schemas.limits import MAX_COMMIT_BYTES, MIB
 from service.schemas.problems import Problem
 from service.tracking.answers import Answers
 from service.tracking.loading import Loaded
+from service.tracking.owned import takes_no_measurements
 from service.tracking.record import Track
 from service.tracking.rows import Measured
 from service.tracking.setup import Setup
+from service.tracking.stepping import LONGEST_RUN
 from service.tracking.submission import Submission, Work
-from service.tracking.timeline import Outcome, Timeline
+from service.tracking.timeline import Timeline
 
+Outcome = bytes | Problem  # the entry to answer with, or a refusal
 NewTrack = Callable[[str, Submission], Track | Problem]
 
 
@@ -23,6 +26,10 @@ def step_any_order(
     timelines = []
     answers = Answers()
     for track_id, loaded in found.items():
+        if loaded and loaded.track.setup.config.tracker:
+            for submission, indices in work[track_id]:
+                submission.refuse(indices, takes_no_measurements(loaded.track))
+            continue
         timeline = Timeline(*loaded) if loaded else None
         for submission, indices in work[track_id]:
             start = timeline or new_track(track_id, submission)
@@ -70,13 +77,18 @@ def _outcomes(
     rows, now = timeline.track.setup.rows, time.time()
     measured: dict[int, Measured] = {}
     outcomes: dict[int, Outcome] = {}
-    for index in indices:
-        try:
-            measured[index] = rows.measured(submission.rows[index], now, submission.from_table)
-        except Problem as problem:
-            outcomes[index] = problem.with_traceback(None)
-            if submission.all_or_nothing:
-                return outcomes
+    for start in range(0, len(indices), LONGEST_RUN):
+        piece = indices[start : start + LONGEST_RUN]
+        if plain := rows.plain([submission.rows[index] for index in piece], now):
+            measured.update(zip(piece, plain.each(), strict=True))
+            continue
+        for index in piece:
+            try:
+                measured[index] = rows.measured(submission.rows[index], now, submission.from_table)
+            except Problem as problem:
+                outcomes[index] = problem.with_traceback(None)
+                if submission.all_or_nothing:
+                    return outcomes
     outcomes.update(zip(measured, timeline.apply(list(measured.values())), strict=True))
     return outcomes
 

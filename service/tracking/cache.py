@@ -6,7 +6,7 @@ from service.tracking.record import Track
 from service.tracking.setup import Setup
 
 # Python's own overhead, measured roughly.
-_TRACK_BYTES = 800
+_TRACK_BYTES = 950
 _SETUP_BYTES = 12_000
 _SETUP_BYTES_PER_JSON_BYTE = 16
 
@@ -37,7 +37,7 @@ class TrackCache:
     def _size(self, track: Track) -> int:
         """A setup counts along with the only track that uses it."""
         setup = track.setup
-        size = _TRACK_BYTES + len(setup.blank_memory)
+        size = _TRACK_BYTES + len(setup.blank_memory) + len(track.meta)
         if self._users[setup] == 1:
             size += _SETUP_BYTES + _SETUP_BYTES_PER_JSON_BYTE * len(setup.config_json)
         return size

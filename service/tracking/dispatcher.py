@@ -115,7 +115,9 @@ class Dispatcher:
             if (unqueued := submission.unfinished_jobs - _QUEUED_JOBS + 1) > 0:
                 self._queue.append(Job(submission, *submission.parts[-unqueued]))
             answers = map(submission.answers.__getitem__, job.indices)
-            statuses += ["invalid" if isinstance(a, Problem) else a["status"] for a in answers]
+            own = ["invalid" if isinstance(a, Problem) else a["status"] for a in answers]
+            submission.too_late += own.count("too_late")
+            statuses += own
             if not submission.unfinished_jobs:
                 self._rows.give_back(len(submission.rows))
                 refused = len(submission.rows) - sum(len(ids) for ids, _ in submission.parts)

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from filters import Status
+from filters import Reason, Status
 from service.schemas.problems import Problem
-from service.tracking.entries import DUPLICATE, LATE, TOO_LATE, Columns
+from service.tracking.entries import CLOCK_AHEAD, DUPLICATE, LATE, TOO_LATE, Columns, Tag, fields_in
 from service.tracking.setup import Setup
 
 # NaN stands for null in an estimate, and matrices stay arrays, until `to_json`.
@@ -16,6 +16,8 @@ Estimate = dict[str, Any]
 
 _STATUS_NAMES = {int(status): status.name.lower() for status in Status}
 _STATUS_NAMES |= {LATE: "late", DUPLICATE: "duplicate", TOO_LATE: "too_late"}
+_REASON_NAMES = {int(reason): reason.name.lower() for reason in Reason}
+_REASON_NAMES[CLOCK_AHEAD] = "clock_ahead"
 _GEO = ("lat", "lon", "alt", "speed", "course")
 
 
@@ -66,6 +68,12 @@ def describe_columns(
     ]
     if setup.config.weights == "per_component":
         _add(estimates, "weights", _own_components(setup, columns, layout.weights))
+    if layout.velocity_weight.stop > layout.velocity_weight.start:
+        _add(estimates, "velocity_weight", table[:, layout.velocity_weight.start].tolist())
+    if sum(map(len, entries)) > len(entries) * setup.entries.size:
+        for estimate, entry in zip(estimates, entries, strict=True):
+            if reason := setup.entries.extras(entry).get(Tag.REASON):
+                estimate["reason"] = _REASON_NAMES[reason[0]]
     if setup.filter.on_earth:
         places = table[:, layout.geo].tolist()
         _add(estimates, "geo", [dict(zip(_GEO, place, strict=True)) for place in places])
@@ -107,7 +115,9 @@ def _own_components(setup: Setup, columns: Columns, part: slice) -> list[list[fl
 
 def _measurement(setup: Setup, row: list[float], entry: bytes) -> dict[str, Any]:
     extras = setup.entries.extras(entry)
-    fields = setup.rows.fields_of(row, extras.override_fields(), extras.quality_fields())
-    if extras.id:
-        fields["id"] = extras.id.decode()
+    fields = setup.rows.fields_of(
+        row, fields_in(extras, Tag.OVERRIDES), fields_in(extras, Tag.QUALITY)
+    )
+    if Tag.ID in extras:
+        fields["id"] = extras[Tag.ID].decode()
     return fields

@@ -10,12 +10,13 @@ from functools import cached_property
 from service.runtime import metrics
 from service.runtime.offload import offload
 from service.schemas.problems import Problem, no_track
-from service.store import CONFLICT, RECORD, Claim, Store, StoreError, epoch_of
+from service.store import CONFLICT, Claim, Store, StoreError, epoch_of
 from service.tracking.any_order import step_any_order
 from service.tracking.cache import TrackCache
-from service.tracking.in_order import Change, step_in_order
-from service.tracking.loading import Loaded, load_entries, load_profile, load_tracks
-from service.tracking.record import Track, blank_track
+from service.tracking.in_order import step_in_order
+from service.tracking.loading import Loaded, load_profile, load_tracks
+from service.tracking.reaching import reach_back
+from service.tracking.record import Change, Track, blank_track
 from service.tracking.setup import LOG_ENTRIES_NEEDED, Setup
 from service.tracking.submission import Job, Submission, Work, work_by_track
 
@@ -54,7 +55,7 @@ class Flight:
         answering = asyncio.create_task(offload(cost, in_order.answer))
         try:
             holder = self._claim.holder if self._claim else b""
-            outcomes = await self._store.commit([write for _, write in changes], holder)
+            outcomes = await self._store.commit([change[1] for change in changes], holder)
         finally:
             await answering
         self.unsettled = self._settle(changes, outcomes)
@@ -79,7 +80,9 @@ class Flight:
     async def _known_tracks(self) -> tuple[dict[str, Track], list[str]]:
         """The tracks that are cached, stored or new from a profile, and the ids of the others."""
         cached = self._cache.get
-        tracks = {each: track for each in self.unsettled if (track := cached(each))}
+        tracks = {
+            each: track for each in self.unsettled if (track := cached(each)) and track.memory
+        }
         unknown = []
         if len(tracks) < len(self.unsettled):
             missing = list(self.unsettled.difference(tracks))
@@ -110,7 +113,9 @@ class Flight:
             row_cost = loaded.track.setup.row_cost if loaded else 1
             cost += _TIMELINE_COST + rows * _TIMELINE_ROW_COST * row_cost
             try:
-                cost += await self._load_last_request(loaded) if loaded else 0
+                if loaded:
+                    await reach_back(self._store, loaded, self._work[track_id])
+                    cost += len(loaded.entries) * row_cost * len(self._work[track_id])
             except Problem as problem:
                 self.refuse([track_id], problem)
                 del found[track_id]
@@ -118,15 +123,7 @@ class Flight:
         timelines = await offload(cost, lambda: step_any_order(found, work, self._new_track))
         # A duplicate acknowledges an earlier write, which the replicas may still lack.
         confirm = self._store.waits_for_replicas
-        return [(each.track, each.write()) for each in timelines if each.added or confirm]
-
-    async def _load_last_request(self, loaded: Loaded) -> int:
-        """Extends the entries to the whole of the track's last request. Returns their number."""
-        track, entries = loaded
-        seq, _, request_rows, _, _ = track.progress()
-        first, last = seq + 1 - request_rows, seq - len(entries)
-        entries[:0] = await load_entries(self._store, track, first, last)
-        return len(entries)
+        return [each.change() for each in timelines if each.added or confirm]
 
     async def _load(self, track_ids: list[str], entries: int) -> dict[str, Loaded | None]:
         """Refuses the tracks that cannot be read, and reads the profiles of the absent ones."""
@@ -152,9 +149,9 @@ class Flight:
     def _settle(self, changes: list[Change], outcomes: list[bytes | StoreError | None]) -> set[str]:
         """Returns the ids of the tracks that met a conflict."""
         conflicts, versions = set(), {}
-        for (track, write), outcome in zip(changes, outcomes, strict=True):
+        for (track, _, record, memory), outcome in zip(changes, outcomes, strict=True):
             if isinstance(outcome, bytes):
-                track.version, track.record = outcome, write[RECORD]
+                track.version, track.record, track.memory = outcome, record, memory
                 versions[track.id] = outcome
                 if self._cache.get(track.id) is not track:
                     self._cache.put(track)

@@ -1,5 +1,6 @@
 """A track's past, filtered or smoothed, and its future."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from service.tracking.entries import Columns, seq_of
 from service.tracking.estimates import Estimate, View, describe
 from service.tracking.loading import load_entries, load_track
 from service.tracking.record import Track
-from service.tracking.timeline import measured_in
+from service.tracking.stepping import matrices_in
 
 _PAGE_BYTES = 100_000
 _SMOOTHING_COST = 4  # of one entry, counted in ordinary rows
@@ -38,32 +39,40 @@ async def read_history(
     store: Store, track_id: str, after: int, limit: int, smooth: bool
 ) -> History:
     """The first `limit` of the kept entries whose seq is over `after`."""
-    loaded = await load_track(store, track_id)
-    setup = loaded.track.setup
-    first = max(after, loaded.seq - setup.config.history) + 1
-    last = loaded.seq if smooth else min(loaded.seq, first + limit - 1)
-    entries = await load_entries(store, loaded.track, first, last)
+    track, _ = await load_track(store, track_id, memory=smooth)
+    setup, seq = track.setup, track.seq
+    oldest = max(0, seq - setup.config.history) + 1
+    first = max(after + 1, oldest)
+    entries = await load_entries(
+        store, track, first, seq if smooth else min(seq, first + limit - 1)
+    )
     if smooth and entries:
+        if first > oldest and setup.entries.steps(entries) != entries:
+            entries[:0] = await load_entries(store, track, oldest, seq - len(entries))
         cost = len(entries) * setup.row_cost * _SMOOTHING_COST
-        entries = await offload(cost, lambda: smoothed(loaded.track, entries))
-    return History(loaded.track, entries[:limit])
+        whole = await offload(cost, lambda: smoothed(track, entries))
+        entries = whole[bisect_right(whole, after, key=seq_of) :]
+    return History(track, entries[:limit])
 
 
 def smoothed(track: Track, entries: list[bytes]) -> list[bytes]:
-    """In the order of `entries`, but each at its own time, a late one too."""
-    setup = track.setup
-    steps = setup.entries.in_time_order(entries)
-    seqs, rows, estimates = setup.entries.unpack(steps)
-    size = setup.entries.size
-    found = {
-        i: measured_in(setup, step).matrices for i, step in enumerate(steps) if len(step) > size
-    }
-    matrices = {index: each for index, each in found.items() if each is not None}
-    memory = np.frombuffer(bytearray(track.progress().memory))
-    estimates = smooth_steps(setup.filter, rows, estimates, matrices, memory)
-    packed = setup.entries.pack(Columns(seqs, rows, estimates))
-    by_seq = {seq_of(new): new + old[size:] for new, old in zip(packed, steps, strict=True)}
-    return [by_seq[seq_of(entry)] for entry in entries]
+    """The steps in these slots, in the order of seq. Each is at its own time, a late one too."""
+    setup, form = track.setup, track.setup.entries
+    steps = form.steps(entries)
+    skipped = {seq_of(step) for step in steps if form.is_aside(step)}
+    # A backlog that lands between two pages of the log shows some steps twice.
+    steps = list({seq_of(step): step for step in steps if not form.is_aside(step)}.values())
+    found = [entry for entry in entries if seq_of(entry) in skipped] if skipped else []
+    if steps:
+        seqs, rows, estimates = form.unpack(steps)
+        memory, hindsight = np.frombuffer(bytearray(track.memory)), not setup.config.tracker
+        matrices = matrices_in(setup, steps)
+        estimates = smooth_steps(
+            setup.filter, rows, estimates, matrices, memory, hindsight=hindsight
+        )
+        packed = form.pack(Columns(seqs, rows, estimates))
+        found += [new + old[form.size :] for new, old in zip(packed, steps, strict=True)]
+    return sorted(found, key=seq_of)
 
 
 async def forecast(
@@ -71,7 +80,7 @@ async def forecast(
 ) -> Estimate:
     track, entries = await load_track(store, track_id, 1)
     setup = track.setup
-    _, latest, _, memory, _ = track.progress()
+    latest, memory = track.progress().time, track.memory
     if setup.filter.timed and time is None:
         raise Problem(422, "time: required by a model that steps by time, but missing")
     if setup.filter.timed and steps is not None:

@@ -16,16 +16,22 @@ from numpy.typing import NDArray
 
 from service.schemas.limits import WINDOW
 from service.schemas.problems import Problem
-from service.store import Write
-from service.tracking.entries import Columns, read_extras
+from service.tracking import places
+from service.tracking.entries import Columns, Tag, read_extras
 from service.tracking.estimates import describe_columns
-from service.tracking.record import Records, Track, id_print, latest_prints
+from service.tracking.record import (
+    Change,
+    Records,
+    Track,
+    as_table,
+    each_row,
+    id_print,
+    latest_prints,
+)
 from service.tracking.rows import Measurements
 from service.tracking.setup import Setup
 from service.tracking.stepping import LONGEST_RUN, Steps, advance
 from service.tracking.submission import Job, Submission
-
-Change = tuple[Track, Write]
 
 
 class _Batch(NamedTuple):
@@ -35,10 +41,12 @@ class _Batch(NamedTuple):
     submissions: list[Submission]
     indices: list[int]
 
-    def only(self, places: Sequence[int]) -> "_Batch":
+    def only(self, positions: Sequence[int]) -> "_Batch":
         ids, submissions, indices = self
         return _Batch(
-            [ids[p] for p in places], [submissions[p] for p in places], [indices[p] for p in places]
+            [ids[p] for p in positions],
+            [submissions[p] for p in positions],
+            [indices[p] for p in positions],
         )
 
 
@@ -74,6 +82,9 @@ class InOrder:
 def step_in_order(tracks: Mapping[str, Track], jobs: Sequence[Job]) -> InOrder:
     result = InOrder()
     for setup, batch in _by_setup(tracks, jobs).items():
+        if setup.config.tracker:
+            result.left.update(batch.ids)
+            continue
         while batch.ids:
             try:
                 _step(setup, tracks, batch, result)
@@ -93,17 +104,17 @@ def _by_setup(tracks: Mapping[str, Track], jobs: Sequence[Job]) -> dict[Setup, _
     setups = {track.setup for track in tracks.values()}
     if len(setups) == 1 and tracks.keys() >= set(whole.ids):
         return {setups.pop(): whole}
-    places = defaultdict(list)
+    positions = defaultdict(list)
     for place, track_id in enumerate(whole.ids):
         if track_id in tracks:
-            places[tracks[track_id].setup].append(place)
-    return {setup: whole.only(its_places) for setup, its_places in places.items()}
+            positions[tracks[track_id].setup].append(place)
+    return {setup: whole.only(its_positions) for setup, its_positions in positions.items()}
 
 
 def _step(setup: Setup, known: Mapping[str, Track], batch: _Batch, result: InOrder) -> None:
     batch, counts = _by_track(batch)
     tracks = [known[track_id] for track_id in counts or batch.ids]
-    records = Records(setup, tracks)
+    records = Records(tracks)
     measurements = _measurements(setup, batch)
     prints = _prints(batch, measurements, known) if measurements.extras else {}
 
@@ -111,15 +122,24 @@ def _step(setup: Setup, known: Mapping[str, Track], batch: _Batch, result: InOrd
     runs = _runs(counts, records, times) if counts else _singles(records, times)
     if np.count_nonzero(runs.out_of_order):
         raise _NotPlain(batch.ids[place] for place in runs.out_of_order.nonzero()[0])
-    steps = advance(setup, records.memories, runs.owners, runs.seqs, measurements)
+    if np.count_nonzero(is_due := times >= records.dues[runs.owners]):
+        raise _NotPlain(batch.ids[place] for place in is_due.nonzero()[0])
+    memories = as_table([track.memory for track in tracks])
+    steps = advance(setup, memories, runs.owners, runs.seqs, measurements)
     if steps.failures:
         raise _NotPlain(batch.ids[place] for place in steps.failures)
 
-    packed = records.advanced(runs.lengths, runs.last_times, prints)
+    moves = [b""] * len(tracks)
+    moved = places.follow(setup.filter, records.places, runs.owners, steps.columns.estimates)
+    for owner, move in moved.items():
+        moves[owner] = move
+    records.advance(runs.lengths, runs.last_times)
+    packed, remembered = records.packed(prints), each_row(memories)
     entries = steps.entries
     bounds = pairwise(accumulate(counts.values(), initial=0))
     logs = [entries[a:b] for a, b in bounds] if counts else [[entry] for entry in entries]
-    result.changes += zip(tracks, map(Track.write, tracks, packed, logs), strict=True)
+    writes = map(Track.write, tracks, packed, logs, remembered, moves)
+    result.changes += zip(tracks, writes, packed, remembered, strict=True)
     result.stepped.append((setup, batch, steps))
 
 
@@ -177,7 +197,7 @@ def _prints(
     prints: dict[str, bytes] = {}
     maybe_retried = []
     for place, extras in measurements.extras.items():
-        if retry_id := read_extras(extras).id:
+        if retry_id := read_extras(extras).get(Tag.ID):
             track = tracks[batch.ids[place]]
             earlier = prints.get(track.id, track.prints)
             if id_print(retry_id) in earlier or track.progress().request_rows > WINDOW:
@@ -193,9 +213,9 @@ def _answer(setup: Setup, batch: _Batch, steps: Steps) -> None:
     for view in views:
         part, columns, entries = batch, steps.columns, steps.entries
         if len(views) > 1:
-            places = [p for p, each in enumerate(batch.submissions) if each.view == view]
-            part, entries = batch.only(places), [entries[p] for p in places]
-            columns = Columns(*(column[places] for column in columns))
+            positions = [p for p, each in enumerate(batch.submissions) if each.view == view]
+            part, entries = batch.only(positions), [entries[p] for p in positions]
+            columns = Columns(*(column[positions] for column in columns))
         estimates = describe_columns(setup, part.ids, columns, entries, view)
         for submission, index, estimate in zip(*part[1:], estimates, strict=True):
             submission.answers[index] = estimate

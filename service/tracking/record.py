@@ -1,15 +1,20 @@
-"""A track's record: all that its next in-order measurement needs.
+"""A track's record: where it stands, so that a commit can tell what is plainly new.
 
-    format version (uint16, padded to 8 bytes)
-    float64s: seq, latest time, rows of the last request
-    float64s: the filter's memory, with its state and packed Cholesky factor
-    the CRC-32 of each recent measurement id
+    format (uint16), replay (uint8), padded to 8 bytes
+    float64s: seq, latest time, rows of the last request, heard, due, the place
+    the CRC-32 of each recent measurement id; for a tracker's track, its origin
+    the filter's memory, if replay is 0
 
+The memory is most of a record, and would be most of a commit. So a worker that has it cached leaves
+it out, and `replay` says how many of the log's last entries give it back. A track that was read
+from the store is written whole until its next checkpoint, since the log may not explain its memory.
 All numbers are little-endian.
 """
 
+import math
 import struct
-from collections.abc import Sequence
+import time
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 from zlib import crc32
@@ -18,15 +23,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from service.schemas.limits import WINDOW
-from service.schemas.problems import Problem, shown
-from service.store import Address, Stored, Write
-from service.tracking.setup import Setup, stored_setup
+from service.store import Address, Write
+from service.tracking import places
+from service.tracking.setup import Setup
 
-FORMAT = 1
-_FORMAT_MARK = struct.pack("<H", FORMAT)
-_HEADER = struct.Struct("<H6x3d")
-_SEQ, _TIME, _REQUEST_ROWS, _MEMORY = range(1, 5)
-_PRINT_BYTES = 4
+FORMAT = 2
+REPLAY_AT = 2
+_NUMBERS = struct.Struct("<HB5x5d")
+HEAD_BYTES = _NUMBERS.size + 8 * places.SIZE
+_SEQ, _TIME, _REQUEST_ROWS, _HEARD, _DUE, _PLACE = range(1, 7)
+PRINT_BYTES = 4
 
 
 class Progress(NamedTuple):
@@ -35,9 +41,14 @@ class Progress(NamedTuple):
     request_rows: int
     memory: bytes
     prints: bytes
+    heard: float = math.nan  # the server's clock at the last applied measurement
+    due: float = math.inf  # the time from which a row that was set aside needs another look
+    place: bytes = bytes(8 * places.SIZE)
 
     def record(self) -> bytes:
-        return _HEADER.pack(FORMAT, *self[:3]) + self.memory + self.prints
+        """Without the memory, which `Track.write` adds."""
+        numbers = self.seq, self.time, self.request_rows, self.heard, self.due
+        return _NUMBERS.pack(FORMAT, 0, *numbers) + self.place + self.prints
 
 
 @dataclass(slots=True)
@@ -47,98 +58,116 @@ class Track:
     setup: Setup
     version: bytes  # empty while the track is not in the store
     record: bytes
+    memory: bytes  # empty if it was not asked for
+    meta: bytes = b""  # JSON
+
+    @property
+    def seq(self) -> int:
+        return int(_NUMBERS.unpack_from(self.record)[2])
 
     @property
     def prints(self) -> bytes:
-        return self.record[_HEADER.size + len(self.setup.blank_memory) :]
+        return self.record[HEAD_BYTES:]
 
     def progress(self) -> Progress:
-        _, seq, time, request_rows = _HEADER.unpack_from(self.record)
-        memory = self.record[_HEADER.size : _HEADER.size + len(self.setup.blank_memory)]
-        return Progress(int(seq), time, int(request_rows), memory, self.prints)
+        _, _, seq, latest, rows, heard, due = _NUMBERS.unpack_from(self.record)
+        place = self.record[_NUMBERS.size : HEAD_BYTES]
+        return Progress(int(seq), latest, int(rows), self.memory, self.prints, heard, due, place)
 
-    def write(self, record: bytes, entries: list[bytes], request_rows: int = 0) -> Write:
+    def write(
+        self,
+        record: bytes,
+        entries: list[bytes],
+        memory: bytes = b"",
+        move: bytes = b"",
+        replaced: int = 0,
+        request_rows: int = 0,
+    ) -> Write:
         """The log keeps `entries` and the last request, however short the history."""
-        setup = self.setup
-        keep = max(setup.keep, len(entries), request_rows)
-        return self.address, self.version, record, entries, keep, setup.ttl_ms, setup.config_json
+        setup, config = self.setup, b""
+        if not record[REPLAY_AT]:
+            if not (memory := memory or self.memory):
+                raise ValueError("got a track that was loaded without its memory")
+            record += memory
+        if not self.version:
+            config, move = _config(setup, self.meta), move or places.NOWHERE
+        keep = max(setup.keep, len(entries) - replaced, request_rows)
+        return (
+            self.address, self.version, record, entries, replaced, keep, setup.ttl_ms, config, move
+        )  # fmt: skip
+
+    def amendment(self, setup: Setup, meta: bytes) -> Write:
+        """Changes the configuration of a track that was just loaded. Its layout must stay."""
+        address, version, record, *_ = self.write(self.record, [])
+        keep = max(setup.keep, self.progress().request_rows)
+        return address, version, record, [], 0, keep, setup.ttl_ms, _config(setup, meta), b""
+
+
+# A track, its write, and its record and memory if that applies.
+Change = tuple[Track, Write, bytes, bytes]
 
 
 class Records:
     """The records of tracks with one setup, as columns."""
 
-    def __init__(self, setup: Setup, tracks: Sequence[Track]) -> None:
+    def __init__(self, tracks: Sequence[Track]) -> None:
         self._tracks = tracks
-        self._size = size = _HEADER.size + len(setup.blank_memory)
         data = bytearray().join([track.record for track in tracks])
-        self._have_prints = len(data) > size * len(tracks)
+        self._have_prints = len(data) > HEAD_BYTES * len(tracks)
         if self._have_prints:
-            data = bytearray().join([track.record[:size] for track in tracks])
-        self._table = np.frombuffer(data).reshape(len(tracks), -1)
-        self.seqs = self._table[:, _SEQ]
-        self.times = self._table[:, _TIME]
-        self.memories = self._table[:, _MEMORY:].copy()
+            data = bytearray().join([track.record[:HEAD_BYTES] for track in tracks])
+        self._table = table = np.frombuffer(data).reshape(len(tracks), -1)
+        self.replays = table.view(np.uint8)[:, REPLAY_AT]
+        self.seqs, self.times, self.dues = table[:, _SEQ], table[:, _TIME], table[:, _DUE]
+        self.places = table[:, _PLACE:]
 
-    def advanced(
-        self,
-        rows: NDArray[np.int64] | int,
-        last_times: NDArray[np.float64],
-        prints: dict[str, bytes],
-    ) -> list[bytes]:
-        """Each record, now that `memories` have taken `rows` more steps and some new prints."""
-        self.seqs += rows
+    def advance(self, rows: NDArray[np.int64] | int, last_times: NDArray[np.float64]) -> None:
+        """Each track has taken `rows` more steps, in order."""
+        before = self.seqs.astype(np.int64)
+        seqs = before + rows
+        since = seqs % WINDOW
+        is_explained = (self.replays > 0) | (since < rows) | (before == 0)
+        self.replays[:] = np.minimum(since + 1, seqs) * is_explained
+        self.seqs[:] = seqs
         np.fmax(self.times, last_times, out=self.times)
         self._table[:, _REQUEST_ROWS] = rows
-        self._table[:, _MEMORY:] = self.memories
-        records: list[bytes] = self._table.view(f"V{self._size}").ravel().tolist()
+        self._table[:, _HEARD] = time.time()
+
+    def packed(self, prints: Mapping[str, bytes]) -> list[bytes]:
+        """Each record, some with new prints."""
+        records = each_row(self._table)
         if not (prints or self._have_prints):
             return records
         pairs = zip(self._tracks, records, strict=True)
         return [record + prints.get(track.id, track.prints) for track, record in pairs]
 
 
+def each_row(table: NDArray[np.float64]) -> list[bytes]:
+    rows: list[bytes] = table.view(f"V{table[0].nbytes}").ravel().tolist()
+    return rows
+
+
+def as_table(rows: Sequence[bytes]) -> NDArray[np.float64]:
+    return np.frombuffer(bytearray().join(rows)).reshape(len(rows), -1)
+
+
 def id_print(retry_id: bytes) -> bytes:
     """Lets an id be known as new without reading the log."""
-    return crc32(retry_id).to_bytes(_PRINT_BYTES, "little")
+    return crc32(retry_id).to_bytes(PRINT_BYTES, "little")
 
 
 def latest_prints(prints: bytes) -> bytes:
-    return prints[-WINDOW * _PRINT_BYTES :]
+    return prints[-WINDOW * PRINT_BYTES :]
 
 
-def blank_track(track_id: str, address: Address, setup: Setup) -> Track:
-    record = Progress(0, setup.start_time, 0, setup.blank_memory, b"").record()
-    return Track(track_id, address, setup, b"", record)
-
-
-def stored_track(track_id: str, stored: Stored) -> Track:
-    record = stored.record
-    setup = _readable_setup("track", track_id, record, stored.config)
-    prints = len(record) - _HEADER.size - len(setup.blank_memory)
-    if prints < 0 or prints % _PRINT_BYTES:
-        raise _unreadable("track", track_id, "is damaged in the store")
-    return Track(track_id, stored.address, setup, stored.version, record)
+def blank_track(track_id: str, address: Address, setup: Setup, meta: bytes = b"") -> Track:
+    record = Progress(0, setup.start_time, 0, b"", b"").record()
+    return Track(track_id, address, setup, b"", record, setup.blank_memory, meta)
 
 
 def pack_profile(setup: Setup) -> bytes:
-    return _FORMAT_MARK + setup.config_json
+    return struct.pack("<H", FORMAT) + setup.config_json
 
 
-def stored_profile(name: str, data: bytes) -> Setup:
-    return _readable_setup("profile", name, data, data[len(_FORMAT_MARK) :])
-
-
-def _readable_setup(kind: str, name: str, data: bytes, config_json: bytes) -> Setup:
-    if not data.startswith(_FORMAT_MARK):
-        found = int.from_bytes(data[: len(_FORMAT_MARK)], "little")
-        cause = f"is stored in format version {found}, and this release reads version {FORMAT}"
-        raise _unreadable(kind, name, cause)
-    try:
-        return stored_setup(config_json)
-    except (ValueError, Problem):
-        raise _unreadable(kind, name, "has a configuration that this release cannot read") from None
-
-
-def _unreadable(kind: str, name: str, cause: str) -> Problem:
-    advice = "it is left as it is: upgrade the service, or delete it"
-    return Problem(409, f"{kind} {shown(name)} {cause}; {advice}")
+def _config(setup: Setup, meta: bytes) -> bytes:
+    return setup.config_json + b"\n" + meta if meta else setup.config_json

@@ -21,6 +21,7 @@ from service.tracking.forms import OVERRIDES, PLATFORM, SensorForm, form_of
 from service.tracking.quality import own_std
 
 NAN = math.nan
+_NO_TIME = struct.pack("<d", NAN)
 _NO_COURSE = -1.0  # as phones say it, and with a negative speed
 
 
@@ -46,6 +47,13 @@ class Measurements(NamedTuple):
             {index: each.matrices for index, each in enumerate(run) if each.matrices is not None},
         )
 
+    def each(self) -> list[Measured]:
+        rows = self.rows.view(f"V{self.rows[0].nbytes}").ravel().tolist()
+        return [
+            Measured(time, row, self.extras.get(index, b""), self.matrices.get(index))
+            for index, (time, row) in enumerate(zip(self.rows[:, 0].tolist(), rows, strict=True))
+        ]
+
 
 class RowFormat:
     def __init__(
@@ -54,6 +62,7 @@ class RowFormat:
         self._filter = tf
         self._max_future = max_future
         self._row = struct.Struct(f"<{tf.row_size}d")
+        self._values_end, self._further_at = 8 * (2 + tf.measured), 8 * tf.extra_columns.start
         named: Mapping[str | None, Sensor | None] = sensors or {None: None}
         self._by_number = [form_of(tf, n, *each) for n, each in enumerate(named.items())]
         self._forms = {form.name: form for form in self._by_number}
@@ -98,6 +107,12 @@ class RowFormat:
                 row[at] = value
         extras = measurement_extras(fields.get("id"), overrides, quality)
         return Measured(time, self._row.pack(*row), extras, matrices)
+
+    def identity(self, row: bytes) -> bytes:
+        """A row's time, sensor and values; empty if it has no time."""
+        if row.startswith(_NO_TIME):
+            return b""
+        return row[: self._values_end] + row[self._further_at :]
 
     def step_matrices(self, sensor: int, overrides: Fields) -> NDArray[np.float64] | None:
         try:

@@ -49,10 +49,20 @@ class Setup:
         self.entries = EntryFormat(self.filter)
         self.blank_memory = self.filter.blank_memory().tobytes()
         self.start_time = _start_time(config.initial)
-        self.keep = max(config.history, LOG_ENTRIES_NEEDED)
+        self.reach = max(config.history, WINDOW)  # steps among which a late row is folded in
+        self.keep = self.reach + WINDOW
+        self.doubts_clocks = self.filter.timed and config.kernel.type == "adaptive"
         self.ttl_ms = math.ceil((config.ttl or 0) * 1000)
         # The work of one row, counted in ordinary rows.
         self.row_cost = max(1.0, (len(self.filter.labels) / _ORDINARY_STATES) ** 3)
+
+    @cached_property
+    def locator(self) -> filters.TrackFilter:
+        """A filter whose first estimate is where its measurement alone puts the target."""
+        config = self.config.model_copy(update={"initial": None})
+        return (
+            _track_filter(config, _sensors_by_name(config)) if self.config.initial else self.filter
+        )
 
     @cached_property
     def config_document(self) -> dict[str, Any]:

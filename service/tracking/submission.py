@@ -25,6 +25,7 @@ class Submission:
     profile: str | None = None
     from_table: bool = False
     epochs: dict[str, bytes] | None = None  # if set, filled in for each track that is written
+    too_late: int = 0  # rows, once done
     unfinished_jobs: int = 0
     done: asyncio.Future[None] = field(init=False)
 

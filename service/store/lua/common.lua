@@ -27,3 +27,29 @@ local function update_header(key, version, left_out, entry_count)
   return struct.pack('<I2I4I4c8', #key, left_out, entry_count, version) .. key
 end
 
+-- A channel's kind is 'node', 'shard', or 'cluster', where no node knows of another's subscribers.
+local function is_heard(channel, kind)
+  if kind == 'shard' then return call('PUBSUB', 'SHARDNUMSUB', channel)[2] > 0 end
+  return kind == 'cluster' or call('PUBSUB', 'NUMSUB', channel)[2] > 0
+end
+
+local function publish(channel, kind, message)
+  if kind == 'shard' then return call('SPUBLISH', channel, message) end
+  return call('PUBLISH', channel, message)
+end
+
+-- A record starts with its format as a uint16, then how many entries its memory is rebuilt from,
+-- and at its 9th byte its seq. Nothing is known of a later format's but the seal.
+local FORMAT = 2
+local function is_known(record)
+  local low, high = string.byte(record, 1, 2)
+  return high == 0 and low >= 1 and low <= FORMAT and #record >= 16 + SEAL_BYTES
+end
+
+-- A store that is short of memory may evict any one key. What is left then is no track.
+local function is_remnant(record, log, config)
+  if not is_known(record) then return false end
+  if read_struct('<d', record, 9) == 0 then return call('EXISTS', config) == 0 end
+  return call('EXISTS', log, config) < 2
+end
+

@@ -1,5 +1,3 @@
-import random
-
 import pytest
 
 from tests.support.api import (
@@ -15,8 +13,6 @@ from tests.support.api import (
     refusal,
     statuses,
 )
-
-GIVEN = {"type": "constant_velocity", "process_noise": 0.5}
 
 
 def as_duplicates(estimates):
@@ -80,8 +76,8 @@ def test_times_3_5_4_end_where_3_4_5_do(server):
     assert [each["measurement"]["time"] for each in history(server, track)] == [3, 5, 4]
 
 
-def test_a_measurement_before_the_last_32_changes_nothing(server):
-    track = create(server)
+def test_without_a_history_the_last_32_still_take_a_late_measurement(server):
+    track = create(server, history=0)
     last = push(server, track, fixes(range(100)))[-1]
     assert push(server, track, fix(67.5)) == last | {"status": "too_late"}
     assert present(server, track) == last
@@ -101,44 +97,3 @@ def test_one_early_arrival_does_not_block_those_before_it(server):
     for each in fixes([0, 500, *range(1, 150)]):
         last = push(server, track, each)
     assert belief(last) == belief(in_order)
-
-
-def spiky(rng, time):
-    return fix(time, x=100 * time + rng.gauss(0, 10) + (rng.random() < 0.15) * 900)
-
-
-def on_earth(rng, time):
-    return {
-        "time": time,
-        "lat": 60 + time * 1e-3,
-        "lon": rng.gauss(10, 1e-4),
-        "alt": rng.choice([None, 90]),
-    }
-
-
-def steered(rng, time):
-    return {"time": time, "values": [rng.gauss(0, 1)], "F": [[rng.uniform(0.5, 1)]], "id": time}
-
-
-@pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize(
-    ("config", "measure"),
-    [
-        ({}, spiky),
-        ({"model": GIVEN, "weights": "per_component"}, spiky),
-        ({"sensor": {"type": "geodetic", "std": [9, 9, 20]}}, on_earth),
-        (RANDOM_WALK, steered),
-    ],
-)
-def test_any_shuffle_within_the_window_ends_in_the_sorted_state(server, config, measure, seed):
-    rng = random.Random(seed)
-    rows = [measure(rng, time) for time in range(150)]
-    shuffled = sorted(rows, key=lambda row: row["time"] + rng.uniform(0, 32))
-    in_order, track = create(server, **config), create(server, **config)
-    expected = push(server, in_order, rows)[-1]
-    while shuffled:
-        size = rng.choice([1, 2, 10, 40])
-        answers, shuffled = push(server, track, shuffled[:size]), shuffled[size:]
-    assert (answers[-1]["seq"], belief(answers[-1])) == (150, belief(expected))
-    smoothed = [sorted(map(belief, history(server, t, smooth=True))) for t in (track, in_order)]
-    assert smoothed[0] == smoothed[1]

@@ -10,8 +10,9 @@ from service.schemas.config import TrackConfig
 from service.schemas.limits import WINDOW
 from service.schemas.problems import Problem
 from service.store import Stored
-from service.tracking.entries import Columns, Extras, Tag, extra, seq_of
-from service.tracking.record import FORMAT, Progress, stored_track
+from service.tracking.entries import Columns, Tag, extra, seq_of
+from service.tracking.formats import stored_track
+from service.tracking.record import FORMAT, Progress
 from service.tracking.setup import new_setup
 from tests.service.tracking.sample import SAMPLES, restore
 from tests.support.api import (
@@ -112,8 +113,8 @@ def read_record(record):
     prints=st.lists(st.binary(min_size=4, max_size=4), max_size=WINDOW).map(b"".join),
 )
 def test_a_record_survives_the_round_trip_to_the_bit(seq, time, rows, memory, prints):
-    progress = Progress(seq, time, rows, memory, prints)
-    assert read_record(progress.record()).progress() == progress
+    progress = Progress(seq, time, rows, memory, prints, heard=1.5, due=time)
+    assert read_record(progress.record() + memory).progress() == progress
 
 
 @seeded
@@ -127,15 +128,12 @@ def test_bytes_that_are_no_record_are_refused(data, marked):
 @given(
     numbers=st.binary(min_size=SETUP.entries.size - 8, max_size=SETUP.entries.size - 8),
     seq=st.integers(1, 2**53),
-    extras=st.builds(
-        Extras, st.binary(), st.binary(), st.binary(), st.lists(st.binary(min_size=1)).map(tuple)
-    ),
+    extras=st.dictionaries(st.sampled_from(Tag), st.binary(min_size=1)),
 )
 def test_an_entry_survives_the_round_trip_to_the_bit(numbers, seq, extras):
     table, split = np.frombuffer(numbers)[None], SETUP.filter.row_size
     columns = Columns(np.array([float(seq)]), table[:, :split], table[:, split:])
     [entry] = SETUP.entries.pack(columns)
-    entry += b"".join(map(extra, (Tag.ID, Tag.OVERRIDES, Tag.CHECKPOINT), extras))
-    entry += b"".join(extra(Tag.REVISION, step) for step in extras.revisions)
+    entry += b"".join(extra(*each) for each in extras.items())
     assert (seq_of(entry), SETUP.entries.extras(entry)) == (seq, extras)
     assert [c.tobytes() for c in SETUP.entries.unpack([entry])] == [c.tobytes() for c in columns]

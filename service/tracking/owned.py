@@ -1,0 +1,52 @@
+"""A tracker's tracks: ordinary to every reader, but with no filter of their own."""
+
+import math
+import struct
+from collections.abc import Sequence
+
+import numpy as np
+
+from service.schemas.problems import Problem, shown
+from service.store import Write
+from service.tracking import places
+from service.tracking.record import Records, Track
+from service.tracking.setup import Setup
+
+_ORIGIN = struct.Struct("<2d")
+
+
+def fed_writes(
+    setup: Setup,
+    tracks: Sequence[Track],
+    entries: Sequence[list[bytes]],
+    origin: tuple[float, float] | None,
+) -> list[Write]:
+    """Appends at least one entry to each track. On the Earth, x and y count from `origin`."""
+    if not tracks:
+        return []
+    records = Records(tracks)
+    lengths = np.array([len(log) for log in entries])
+    seqs, _, estimates = setup.entries.unpack([entry for log in entries for entry in log])
+    owners, lasts = np.arange(len(tracks)).repeat(lengths), lengths.cumsum() - 1
+    moves = places.follow(setup.filter, records.places, owners, estimates)
+    records.advance(lengths, estimates[lasts, setup.filter.layout.time])
+    records.seqs[:], records.replays[:] = seqs[lasts], 1
+    tail = _ORIGIN.pack(*origin or (math.nan, math.nan))
+    packed = records.packed({track.id: tail for track in tracks})
+    return [
+        track.write(record, log, move=moves.get(index, b""))
+        for index, (track, record, log) in enumerate(zip(tracks, packed, entries, strict=True))
+    ]
+
+
+def memory_of(track: Track, last_entry: bytes) -> bytes:
+    """What forecasts and smoothing go on from."""
+    lat, lon = _ORIGIN.unpack(track.prints)
+    [estimate] = track.setup.entries.unpack([last_entry]).estimates
+    return track.setup.filter.memory_at(estimate, None if math.isnan(lat) else (lat, lon)).tobytes()
+
+
+def takes_no_measurements(track: Track) -> Problem:
+    tracker = track.setup.config.tracker
+    advice = "post detections to /v1/trackers/NAME/scans"
+    return Problem(409, f"track {shown(track.id)} belongs to tracker {shown(tracker)}; {advice}")
