@@ -9,7 +9,7 @@ from service.schemas.problems import Problem, bad_field
 PLATFORM = ("sensor_x", "sensor_y", "sensor_z")
 OVERRIDES = ("control", "F", "G", "Q", "H", "R")
 
-_COMPONENTS = {
+COMPONENTS = {
     "radar": ("range", "bearing", "elevation"),
     "position": ("x", "y", "z"),
     "geodetic": ("lat", "lon", "alt"),
@@ -43,7 +43,7 @@ class SensorForm(NamedTuple):
         expected = f"only the fields of this track's model and {self.kind} sensor ({taken})"
         if setting := _FURTHER.get(self.kind, {}).get(name):
             expected += f"; a sensor with {setting} takes it"
-        elif name in _COMPONENTS.get(self.kind, ())[2:]:
+        elif name in COMPONENTS.get(self.kind, ())[2:]:
             setting = "an elevation_std" if self.kind == "radar" else "a third std"
             expected += f"; a sensor with {setting} takes it"
         return bad_field(name, value, expected)
@@ -53,7 +53,7 @@ def form_of(
     tf: filters.TrackFilter, number: int, name: str | None, sensor: Sensor | None
 ) -> SensorForm:
     kind, size = sensor.type if sensor else "linear", tf.sensor_sizes[number]
-    components, quality = _COMPONENTS.get(kind, ())[:size], _QUALITY.get(kind, ())
+    components, quality = COMPONENTS.get(kind, ())[:size], _QUALITY.get(kind, ())
     further = {
         field: tf.extra_columns.start + column
         for column, (field, setting) in enumerate(_FURTHER.get(kind, {}).items())

@@ -5,11 +5,12 @@ import struct
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from service.schemas.problems import Problem, shown
 from service.store import Write
 from service.tracking import places
-from service.tracking.record import Records, Track
+from service.tracking.record import Records, Track, each_row
 from service.tracking.setup import Setup
 
 _ORIGIN = struct.Struct("<2d")
@@ -19,9 +20,9 @@ def fed_writes(
     setup: Setup,
     tracks: Sequence[Track],
     entries: Sequence[list[bytes]],
-    origin: tuple[float, float] | None,
+    origins: NDArray[np.float64],
 ) -> list[Write]:
-    """Appends at least one entry to each track. On the Earth, x and y count from `origin`."""
+    """Appends at least one entry to each track. Its x and y count from its origin, or NaN."""
     if not tracks:
         return []
     records = Records(tracks)
@@ -31,8 +32,8 @@ def fed_writes(
     moves = places.follow(setup.filter, records.places, owners, estimates)
     records.advance(lengths, estimates[lasts, setup.filter.layout.time])
     records.seqs[:], records.replays[:] = seqs[lasts], 1
-    tail = _ORIGIN.pack(*origin or (math.nan, math.nan))
-    packed = records.packed({track.id: tail for track in tracks})
+    tails = zip(tracks, each_row(np.ascontiguousarray(origins, np.float64)), strict=True)
+    packed = records.packed({track.id: tail for track, tail in tails})
     return [
         track.write(record, log, move=moves.get(index, b""))
         for index, (track, record, log) in enumerate(zip(tracks, packed, entries, strict=True))

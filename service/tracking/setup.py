@@ -45,6 +45,7 @@ class Setup:
         self.config = config
         self.config_json = config_json
         self.filter = _track_filter(config, sensors)
+        self.sensors = _filter_sensors(sensors)
         self.rows = RowFormat(self.filter, sensors, config.max_future)
         self.entries = EntryFormat(self.filter)
         self.blank_memory = self.filter.blank_memory().tobytes()
@@ -97,7 +98,7 @@ def _track_filter(config: TrackConfig, sensors: Mapping[str | None, Sensor]) -> 
     try:
         return filters.TrackFilter(
             _MODELS[config.model.type](**_arguments(config.model)),
-            [_SENSORS[sensor.type](**_arguments(sensor)) for sensor in sensors.values()],
+            _filter_sensors(sensors),
             algorithm=config.algorithm,
             kernel=_KERNELS[config.kernel.type](**_arguments(config.kernel)),
             per_component=config.weights == "per_component",
@@ -108,6 +109,10 @@ def _track_filter(config: TrackConfig, sensors: Mapping[str | None, Sensor]) -> 
         if config.sensors and error.sensor is not None:
             field = field.replace("sensor", f"sensors.{list(sensors)[error.sensor]}", 1)
         raise Problem(422, f"{field}: {error.reason}") from None
+
+
+def _filter_sensors(sensors: Mapping[str | None, Sensor]) -> list[filters.Sensor]:
+    return [_SENSORS[sensor.type](**_arguments(sensor)) for sensor in sensors.values()]
 
 
 def _arguments(section: Section) -> dict[str, Any]:

@@ -72,7 +72,7 @@ def step_through(
     memories = np.frombuffer(bytearray(memory)).reshape(1, -1)
     slots = np.arange(first_slot, first_slot + len(rows), dtype=np.float64)
     steps: list[bytes] = []
-    failures = {}
+    failures: dict[int, Problem] = {}
     for stop in (*aside, len(rows)):
         for start in range(len(steps), stop, LONGEST_RUN):
             piece = slice(start, min(start + LONGEST_RUN, stop))
