@@ -1,19 +1,22 @@
 """Decide which column holds each field, and in what unit."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
-from service.files.names import FIELDS, KINDS, QUANTITIES, Kind, matches
+from service.files.fields import KINDS, QUANTITIES, Kind
+from service.files.names import LAST_RESORT, Match, matches
+from service.files.numbers import is_missing
 from service.files.options import FileError, ReadOptions, hint, shown
-from service.files.units import (
-    TIME_OF_DAY,
-    Unit,
-    find_unit,
-    is_remark,
-    named_unit,
-    squeezed,
-    unit_names,
-)
+from service.files.units import Unit, find_unit, is_remark, named_unit, squeezed, unit_names
+
+Records = Callable[[], Iterator[tuple[int, Sequence[str]]]]
+"""Starts a pass over a file's cells, a record at a time, each with its line."""
+
+SAMPLE_ROWS = 200
+"""The first rows, which are studied before any is read."""
+
+_UNITS_BY_NAME = {"tod": "tod", "timeofday": "tod", "sog": "kn", "fl": "fl", "flightlevel": "fl"}
 
 
 class Column(NamedTuple):
@@ -24,71 +27,76 @@ class Column(NamedTuple):
 
 
 class Headers:
-    """A file's headers, with its first rows as evidence and the user's options as the last word."""
+    """A file's headers, with its rows as evidence and the user's options as the last word."""
 
     def __init__(
-        self, names: Sequence[str], sample: Sequence[Sequence[str]], options: ReadOptions
+        self,
+        names: Sequence[str],
+        records: Records,
+        options: ReadOptions,
+        units: Sequence[str] = (),
     ) -> None:
         self.names = names
-        self.sample = sample
+        self.records = records
         self.options = options
+        self.sample = [cells for _, cells in islice(records(), SAMPLE_ROWS)]
         self.notes: list[str] = []
-        self._matches = [matches(name) for name in names]
-        self._named = {
-            field: [self._locate(field, name) for name in self._listed(field, text)]
+        self.matches = [matches(name) for name in names]
+        self._units = dict(enumerate(units))
+        self.named = {
+            field: [self._locate(field, name) for name in _listed(field, text)]
             for field, text in options.columns.items()
         }
 
     def cells(self, place: int) -> list[str]:
-        """The sample's cells in a column, without the empty ones."""
-        return [cell for row in self.sample if place < len(row) and (cell := row[place].strip())]
+        """The sample's cells in a column, without the missing ones."""
+        cells = (row[place] for row in self.sample if place < len(row))
+        return [cell.strip().strip("\x00") for cell in cells if not is_missing(cell)]
 
-    def candidates(self, field: str) -> list[int]:
-        """The columns with the best claim to a field."""
-        if field in self._named:
-            return self._named[field]
-        taken = {place for places in self._named.values() for place in places}
-        ranks = {
-            place: found[field].rank
-            for place, found in enumerate(self._matches)
-            if field in found and place not in taken
-        }
-        best = min(ranks.values(), default=0)
-        return [place for place, rank in ranks.items() if rank == best]
+    def whole_column(self, place: int) -> Iterator[tuple[int, str]]:
+        return ((line, cells[place]) for line, cells in self.records() if place < len(cells))
+
+    def is_empty(self, place: int) -> bool:
+        return not self.cells(place) and all(is_missing(c) for _, c in self.whole_column(place))
+
+    def ranked(self, field: str) -> list[int]:
+        """The columns that could hold a field, the likeliest first."""
+        if field in self.named:
+            return self.named[field]
+        taken = {place for places in self.named.values() for place in places}
+        found = [i for i, each in enumerate(self.matches) if field in each and i not in taken]
+        return sorted(found, key=lambda place: self.rank(field, place))
+
+    def rank(self, field: str, place: int) -> int:
+        return -1 if field in self.named else self.match(field, place).rank
+
+    def match(self, field: str, place: int) -> Match:
+        return self.matches[place].get(field, Match(LAST_RESORT, "", ""))
+
+    def best(self, field: str, places: Sequence[int]) -> list[int]:
+        """Those of some ranked columns that have the best claim."""
+        return [each for each in places if self.rank(field, each) == self.rank(field, places[0])]
+
+    def takes(self, field: str) -> bool:
+        return self.options.fields is None or field in self.options.fields
 
     def kinds(self) -> list[Kind]:
         """The types of sensor that are wanted and whose columns are here."""
         return [kind for kind in self._wanted_kinds() if not self._lacking(kind)]
 
-    def choose(self) -> dict[str, list[int]]:
-        """The column of each field that is wanted and present. Only `values` has several."""
-        chosen: dict[str, list[int]] = {}
-        for field in self._wanted_fields():
-            places = self.candidates(field)
-            # A header that is one field's own name is not also another's distant alias.
-            owned = {
-                place
-                for other, used in chosen.items()
-                for place in used
-                if not (other.endswith("_std") and field.endswith("_std"))
-            }
-            if field not in self._named:
-                places = [place for place in places if place not in owned]
-            if places:
-                chosen[field] = (
-                    self._in_order(places) if field == "values" else [self._only(field, places)]
-                )
-        return chosen
-
-    def column(self, field: str, place: int, unit_below: str = "") -> Column:
+    def column(self, field: str, place: int) -> Column:
         """A column with its unit: from an option, else its header, else the row of units."""
         header, quantity = self.names[place], QUANTITIES.get(field)
         if quantity is None:
             return Column(place, header)
         if field in self.options.units:
             return Column(place, header, find_unit(self.options.units[field], quantity))
-        match = self._matches[place].get(field)
-        for text in (match.unit if match else _last_word(header, field), unit_below):
+        found = self.matches[place]
+        match = found.get(field) or (found.get("fix_time") if field == "time" else None)
+        for text in (
+            match.unit if match else _last_word(header, field),
+            self._units.get(place, ""),
+        ):
             if unit := named_unit(text, quantity):
                 return Column(place, header, unit)
             if not is_remark(text):
@@ -97,82 +105,46 @@ class Headers:
                     f"one of {unit_names(quantity)}, or a factor, "
                     f"with {hint('unit', field + '=UNIT')}"
                 )
-        by_name = match is not None and match.stem in ("tod", "timeofday")
-        return Column(place, header, TIME_OF_DAY if by_name else None)
+        by_name = _UNITS_BY_NAME.get(match.stem, "") if match else ""
+        return Column(place, header, named_unit(by_name, quantity))
 
     def require_measurements(self) -> None:
         if self.kinds():
             return
         wanted = self._wanted_kinds() or KINDS
         nearest = max(wanted, key=lambda kind: sum(map(self._has, kind.components[:2])))
+        if self.options.fields is None and not any(map(self._has, nearest.components[:2])):
+            raise FileError(
+                f"no columns for lat and lon, range and bearing, or x among {listing(self.names)}: "
+                f"name each with {hint('column', 'lat=HEADER')}"
+            )
         raise self.missing(*self._lacking(nearest) or nearest.components[:1])
 
     def missing(self, *fields: str) -> FileError:
         return FileError(
-            f"no column for {' and '.join(fields)} among {_listing(self.names)}: "
+            f"no column for {' and '.join(fields)} among {listing(self.names)}: "
             f"name it with {hint('column', fields[0] + '=HEADER')}"
         )
 
-    def _has(self, field: str) -> bool:
-        return field in self._named or bool(self.candidates(field))
-
-    def _takes(self, field: str) -> bool:
-        return self.options.fields is None or field in self.options.fields
-
-    def _wanted_kinds(self) -> list[Kind]:
-        return [kind for kind in KINDS if self._takes(kind.components[0])]
-
-    def _lacking(self, kind: Kind) -> list[str]:
-        needed = [field for field in kind.components[:2] if self._takes(field)]
-        if self.options.fields is None and needed[0] == "x":
-            needed = ["x"]
-        return [field for field in needed if not self._has(field)]
-
-    def _wanted_fields(self) -> list[str]:
-        wanted = {"track", "time", "date", "id", *filter(self._takes, ["sensor"])}
-        for kind in self.kinds():
-            wanted.update(filter(self._takes, kind.components + kind.extras))
-            stds = zip(kind.components, kind.stds, strict=False)
-            wanted.update(std for component, std in stds if self._takes(component))
-        return [field for field in FIELDS if field in wanted]
-
-    def _only(self, field: str, places: list[int]) -> int:
-        """Settle rivals where nothing hangs on the choice, or where one is plainly the field."""
-        if len(places) == 1:
-            return places[0]
-        places = [place for place in places if self.cells(place)] or places
-        found = [self._matches[place][field] for place in places]
-        alike = {
-            (match.unit, *self.cells(place)) for place, match in zip(places, found, strict=True)
-        }
-        if len(alike) == 1:
-            return places[0]
-        bare = [place for place, match in zip(places, found, strict=True) if not match.unit]
+    def doubt(self, field: str, places: Sequence[int]) -> FileError:
         rivals = [self.names[place] for place in places]
-        if len(bare) == 1 and len({match.stem for match in found}) == 1:
-            self.notes.append(f"Of {_listing(rivals)}, {field} is read from {self.names[bare[0]]}.")
-            return bare[0]
         choice = rivals[-1] if len(set(rivals)) > 1 else f"{places[-1] + 1}"
-        raise FileError(
-            f"{field} could be in any of the columns {_listing(rivals)}: "
+        return FileError(
+            f"{field} could be in any of the columns {listing(rivals)}: "
             f"choose one with {hint('column', f'{field}={choice}')}"
         )
 
-    def _in_order(self, places: list[int]) -> list[int]:
-        if "values" in self._named:
-            return places
-        numbers = {int(self._matches[place]["values"].stem or 0): place for place in places}
-        if max(numbers) - min(numbers) + 1 != len(places) or len(numbers) < len(places):
-            raise FileError(
-                f"the columns {_listing(self.names[place] for place in places)} are not numbered "
-                f"in sequence: list them with {hint('column', 'values=FIRST,SECOND')}"
-            )
-        return [numbers[number] for number in sorted(numbers)]
+    def _has(self, field: str) -> bool:
+        return field in self.named or bool(self.ranked(field))
 
-    @staticmethod
-    def _listed(field: str, text: str) -> list[str]:
-        names = text.split(",") if field == "values" else [text]
-        return [name.strip() for name in names if name.strip()]
+    def _wanted_kinds(self) -> list[Kind]:
+        return [kind for kind in KINDS if self.takes(kind.components[0])]
+
+    def _lacking(self, kind: Kind) -> list[str]:
+        needed = [field for field in kind.components[:2] if self.takes(field)]
+        if self.options.fields is None and needed[0] == "x":
+            needed = ["x"]
+        return [field for field in needed if not self._has(field)]
 
     def _locate(self, field: str, name: str) -> int:
         """Find a column that an option names: by its header, loosely if need be, or its number."""
@@ -190,9 +162,14 @@ class Headers:
         if name in map(str, range(1, len(self.names) + 1)):
             return int(name) - 1
         raise FileError(
-            f"no column is called {shown(name)}; there are {_listing(self.names)}. "
+            f"no column is called {shown(name)}; there are {listing(self.names)}. "
             f"Correct {hint('column', field + '=HEADER')}"
         )
+
+
+def _listed(field: str, text: str) -> list[str]:
+    names = text.split(",") if field == "values" else [text]
+    return [name.strip() for name in names if name.strip()]
 
 
 def _last_word(header: str, field: str) -> str:
@@ -201,6 +178,6 @@ def _last_word(header: str, field: str) -> str:
     return words[-1] if len(words) > 1 and named_unit(words[-1], QUANTITIES[field]) else ""
 
 
-def _listing(names: Iterable[str]) -> str:
+def listing(names: Iterable[str]) -> str:
     listed = [shown(name) for name in names if name]
     return ", ".join(listed[:40]) + (", ..." if len(listed) > 40 else "")

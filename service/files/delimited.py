@@ -25,6 +25,14 @@ class Delimited:
         self._text = text
         self.header_line, self.separator, self.headers = _find_header(text, options)
 
+    def above_header(self) -> list[str]:
+        """The cells of the line above the header, if there is one for each column."""
+        lines = list(islice(self._text.lines(), self.header_line - 1))[-1:]
+        for _, _, cells in _candidates((line[:_WIDEST_HEADER] for line in lines), self.separator):
+            if len(cells) == len(self.headers):
+                return cells
+        return []
+
     def records(self) -> Iterator[Record]:
         """Every record below the header, except empty ones."""
         separator = self.separator

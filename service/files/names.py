@@ -1,95 +1,30 @@
-"""The fields of a measurement, and the headers that people give them."""
+"""Read a header: the fields that it could stand for, and its unit."""
 
 import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from service.files.units import Quantity, is_any_unit, is_remark, named_unit, squeezed
+from service.files.aliases import QUALIFIERS, RANKS
+from service.files.fields import QUANTITIES
+from service.files.units import is_any_unit, is_remark, named_unit, squeezed
 
+LAST_RESORT = 20
+"""The rank of a header that only ends in a field's name: `pickup_latitude`, `Lcl Time`."""
 
-class Kind(NamedTuple):
-    """The fields that one type of sensor reports. A file needs the first two components."""
-
-    components: tuple[str, ...]
-    stds: tuple[str, ...] = ()
-    extras: tuple[str, ...] = ()
-
-
-KINDS = (
-    Kind(
-        ("range", "bearing", "elevation"),
-        ("range_std", "bearing_std", "elevation_std"),
-        ("sensor_x", "sensor_y", "sensor_z"),
-    ),
-    Kind(("lat", "lon", "alt"), ("east_std", "north_std", "up_std")),
-    Kind(("x", "y", "z"), ("x_std", "y_std", "z_std")),
-    Kind(("values",)),
-)
-_MEASURED = [name for kind in KINDS for names in kind for name in names]
-_ANGLES = ("bearing", "elevation", "bearing_std", "elevation_std", "lat", "lon")
-
-FIELDS = ["track", "time", "date", "id", "sensor", *_MEASURED]
-QUANTITIES: dict[str, Quantity] = {
-    name: "time" if name == "time" else "angle" if name in _ANGLES else "length"
-    for name in ("time", *_MEASURED)
-    if name != "values"
+_QUALIFIED = 10
+_NEVER_QUALIFIED = ("id", "name", "range", "bearing", "elevation", "x", "y", "z", "fix", "sensor")
+_ENDINGS = {
+    ending: field
+    for field, endings in {
+        "time": "time timestamp datetime",
+        "date": "date",
+        "lat": "lat latitude",
+        "lon": "lon lng long longitude",
+    }.items()
+    for ending in endings.split()
 }
-
-# For each field, its aliases from most to least certain. A later group counts only where no
-# header is in an earlier one, so `callsign` beside `icao24` is no rival.
-_ALIASES: dict[str, tuple[str, ...]] = {
-    "track": (
-        "trackid trackno tracknum tracknumber targetid mmsi icao24 icao icaoaddress",
-        "id",
-        "target objectid vehicleid vesselid shipid aircraftid flightid deviceid tagid trajectoryid"
-        " trajid tripid hex hexident imo",
-        "callsign flight vessel vesselname ship shipname vehicle aircraft device tag object",
-    ),
-    "time": (
-        "timestamp datetime basedatetime unixtime epochtime utctime timeofday tod",
-        "t ts epoch utc seconds secs elapsed",
-    ),
-    "date": ("utcdate",),
-    "id": ("measurementid",),
-    "sensor": ("sensorid sensorname", "source"),
-    "range": ("rho slantrange rng", "distance dist r"),
-    "bearing": ("azimuth theta az azi azim brg", "angle"),
-    "elevation": ("elev el elevationangle",),
-    "lat": ("latitude", "gpslat gpslatitude locationlat positionlat"),
-    "lon": ("longitude lng long", "gpslon gpslongitude locationlong positionlong"),
-    "alt": (
-        "altitude",
-        "height geoaltitude baroaltitude altbaro altgeom gpsalt gpsaltitude ele elev elevation",
-    ),
-    "x": ("posx xpos positionx", "east easting"),
-    "y": ("posy ypos positiony", "north northing"),
-    "z": ("posz zpos positionz", "up height alt altitude"),
-    "sensor_x": ("radarx platformx",),
-    "sensor_y": ("radary platformy",),
-    "sensor_z": ("radarz platformz",),
-}
-
-
-def _alias_ranks() -> dict[str, dict[str, int]]:
-    """For each alias, the fields that it may stand for, with its group's number."""
-    aliases = dict(_ALIASES)
-    for std in (std for kind in KINDS for std in kind.stds):
-        stem = std.removesuffix("_std")
-        # A lone `std` serves every axis of a position.
-        shared = "" if std in KINDS[0].stds else "std"
-        aliases[std] = (f"std{stem} sigma{stem} {stem}sigma", shared)
-    ranks: dict[str, dict[str, int]] = {}
-    for field, (first, *others) in aliases.items():
-        for rank, group in enumerate((f"{squeezed(field)} {first}", *others)):
-            for alias in group.split():
-                ranks.setdefault(alias, {})[field] = rank
-    return ranks
-
-
-_RANKS = _alias_ranks()
-_LAST_RESORT = 9
 _BRACKETED = re.compile(r"(.+?)[(\[{](.*)[)\]}]\s*")
-_WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W_A-Z]+|°")
+_WORDS = re.compile(r"[A-Z]+(?![^\W\d_A-Z])|[A-Z]?[^\W_A-Z]+|°")
 _NUMBERED_VALUE = re.compile(r"values?(\d{0,3})")
 _LONGEST_HEADER = 100
 
@@ -104,6 +39,10 @@ class Match(NamedTuple):
     """What follows the name: a unit, a remark, or nothing."""
 
 
+def words_of(header: str) -> list[str]:
+    return [word.lower() for word in _WORDS.findall(header[:_LONGEST_HEADER])]
+
+
 def matches(header: str) -> dict[str, Match]:
     """The fields that a header could stand for."""
     return _matches(header) if len(header) <= _LONGEST_HEADER else {}
@@ -115,24 +54,35 @@ def _matches(header: str) -> dict[str, Match]:
         return {"values": Match(0, numbered[1], "")}
     bracketed = _BRACKETED.fullmatch(header)
     name, bracket = bracketed.groups() if bracketed else (header, "")
-    words = _WORDS.findall(name)
+    words = words_of(name)
     found: dict[str, Match] = {}
     for cut in range(len(words), 0, -1):
         stem = squeezed("".join(words[:cut]))
-        suffix = " ".join(word for word in words[cut:] if word.lower() != "in")
+        suffix = " ".join(word for word in words[cut:] if word != "in")
         unit = f"{suffix} {bracket}".strip()
-        ranks = _RANKS.get(stem, {})
-        if not ranks and words[cut - 1].lower() in ("time", "timestamp", "datetime"):
-            ranks = {"time": _LAST_RESORT}
-        for field, rank in ranks.items():
-            if _suits(field, suffix, bracket):
-                found.setdefault(field, Match(rank, stem, unit))
+        for field, rank in _ranks(words[:cut]).items():
+            if _suits(field, suffix, bracket) and (field not in found or rank < found[field].rank):
+                found[field] = Match(rank, stem, unit)
     return found
+
+
+def _ranks(words: list[str]) -> dict[str, int]:
+    ranks = {_ENDINGS[words[-1]]: LAST_RESORT} if words[-1] in _ENDINGS else {}
+    for start in range(1, len(words)):
+        if words[start - 1] not in QUALIFIERS:
+            break
+        name = squeezed("".join(words[start:]))
+        for field, rank in RANKS.get(name, {}).items():
+            if field not in _NEVER_QUALIFIED and (field != "track" or name not in ("id", "track")):
+                ranks[field] = min(_QUALIFIED + rank, ranks.get(field, LAST_RESORT))
+    return ranks | RANKS.get(squeezed("".join(words)), {})
 
 
 def _suits(field: str, suffix: str, bracket: str) -> bool:
     """`range_km` and `range (furlongs)` are ranges. `range_rate` and `elevation (ft)` are not."""
-    quantity = QUANTITIES.get(field)
+    if field == "utc_offset":
+        return is_remark(suffix) or bool(named_unit(suffix, "time"))
+    quantity = QUANTITIES.get("time" if field == "fix_time" else field)
     if quantity is None:
         return is_remark(suffix) and not is_any_unit(bracket)
     if not (is_remark(suffix) or named_unit(suffix, quantity)):

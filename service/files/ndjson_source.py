@@ -1,19 +1,20 @@
 """Rows from NDJSON: one JSON object on each line."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import Any
 
 import orjson
 
-from service.files.columns import Headers
-from service.files.names import QUANTITIES
+from service.files.cells import CellReader, cell_readers, joined_time, time_is_joined
+from service.files.columns import SAMPLE_ROWS, Headers
+from service.files.fields import QUANTITIES
 from service.files.options import ReadOptions, shown
-from service.files.plan import Plan, make_plan
-from service.files.rows import BadRow, CellError, CellReader, Row, cell_readers, with_date
-from service.files.survey import SAMPLE_ROWS, Cells
+from service.files.plan import Plan
+from service.files.rows import BadRow, CellError, NoFixError, Row, require_fix
+from service.files.study import make_plan
 from service.files.text import LONGEST_LINE, Text, as_western
 from service.files.times import TimeReader
 
@@ -31,24 +32,16 @@ class NdjsonSource:
         self._options = options
         objects = [row for _, row in islice(self._objects(), SAMPLE_ROWS) if isinstance(row, dict)]
         seen = dict.fromkeys(key for row in objects for key in row if key not in _VERBATIM)
-        keys = list(islice(seen, _MOST_KEYS))
-        sample = [[_as_cell(row.get(key)) for key in keys] for row in objects]
-        self.headers = Headers(keys, sample, options)
+        self._keys = list(islice(seen, _MOST_KEYS))
+        self.own_columns = len(self._keys)
+        self.headers = Headers(self._keys, self._cells, options)
 
     def plan(self) -> Plan:
-        plan = make_plan(self.headers, None, self.whole_column)
-        plan.decimal = dict.fromkeys(plan.decimal, ".")
+        plan = make_plan(self.headers, None)
         plan.columns = {
             name: column for name, column in plan.columns.items() if not name.endswith("_std")
         }
         return plan
-
-    def whole_column(self, place: int) -> Cells:
-        key = self.headers.names[place]
-        for line, text in content_lines(self._text):
-            # Unlike orjson, this keeps bytes that are not UTF-8 as they are.
-            with suppress(ValueError, AttributeError, RecursionError):
-                yield line, _as_cell(json.loads(text).get(key))
 
     def rows(self, plan: Plan) -> Iterator[tuple[int, Row | BadRow]]:
         readers = cell_readers(plan)
@@ -56,38 +49,51 @@ class NdjsonSource:
         for line, row in self._objects():
             if isinstance(row, dict):
                 try:
-                    self._convert(row, plan, readers)
+                    row = self._converted(row, plan, readers)
                 except CellError as error:
                     track = row.get("track")
                     known = track if isinstance(track, str) else None
-                    yield line, BadRow(line, f"line {line}, {error}", known)
-                    continue
+                    row = BadRow(
+                        line, f"line {line}, {error}", known, isinstance(error, NoFixError)
+                    )
             yield line, row
 
-    def _convert(self, row: Row, plan: Plan, readers: dict[str, CellReader]) -> None:
+    def _cells(self) -> Iterator[tuple[int, Sequence[str]]]:
+        for line, text in content_lines(self._text):
+            # Unlike orjson, this keeps bytes that are not UTF-8 as they are.
+            with suppress(ValueError, AttributeError, RecursionError):
+                row = json.loads(text) if len(text) <= LONGEST_LINE else None
+                yield line, [_as_cell(row.get(key)) for key in self._keys]
+
+    def _converted(self, given: Row, plan: Plan, readers: dict[str, CellReader]) -> Row:
+        if "fix" in plan.columns:
+            require_fix(plan, _as_cell(given.get(plan.columns["fix"].header)))
+        used = {"time", *(column.header for column in plan.columns.values())}
+        row = {key: value for key, value in given.items() if key not in used}
         for name, read in readers.items():
             column = plan.columns.get(name)
             key = column.header if column else name
-            if key not in row:
+            value = given.get(key)
+            if name == "time" and time_is_joined(plan):
+                value = joined_time(plan, lambda place: _as_cell(given.get(self._keys[place])))
+            elif key not in given:
                 continue
-            value = row.pop(key)
-            if isinstance(value, str):
-                cell = value
-            elif column and column.unit and name in QUANTITIES and type(value) in (int, float):
-                cell = repr(value)
-            else:
-                row[name] = value
-                continue
-            if name == "time" and "date" in plan.columns:
-                cell = with_date(_as_cell(row.pop(plan.columns["date"].header, None)), cell)
+            elif type(value) in (int, float) and _needs_reading(plan, name, value):
+                value = repr(value)
             try:
-                row[name] = read(cell)
+                row[name] = read(value) if isinstance(value, str) else value
             except ValueError as error:
-                raise CellError(key, cell, error) from None
+                raise CellError(key, str(value), error) from None
         if plan.values and plan.values[0].header != "values":
             row["values"] = [row.pop(column.header, None) for column in plan.values]
-        if "track" not in plan.columns and self._options.default_track is not None:
-            row.setdefault("track", self._options.default_track)
+        if self._options.unlabelled:
+            row.pop("track", None)
+        elif "track" not in plan.columns and self._options.default_track is not None:
+            is_ruled_out = "track" in self._keys
+            row["track"] = (
+                None if is_ruled_out else row.get("track")
+            ) or self._options.default_track
+        return row
 
     def _objects(self) -> Iterator[tuple[int, Row | BadRow]]:
         return ((line, _parse(line, text)) for line, text in content_lines(self._text))
@@ -114,3 +120,11 @@ def _parse(line: int, text: str) -> Row | BadRow:
 
 def _as_cell(value: Any) -> str:
     return str(value) if isinstance(value, str | int | float) else ""
+
+
+def _needs_reading(plan: Plan, name: str, number: object) -> bool:
+    """Other numbers pass as they are."""
+    if name == "track":
+        return isinstance(number, float) and number.is_integer()
+    column = plan.columns.get(name)
+    return bool(column and name in QUANTITIES and (column.unit or plan.is_aid(name)))

@@ -18,7 +18,7 @@ _MARKS = str.maketrans({"−": "-", "–": "-", "’": "'", "º": "°", "˚": "�
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d]+|°)")
+_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d]+(?:/[hs])?|°)")
 _SEXAGESIMAL = re.compile(
     r"([+-]?)(\d{1,3})[°d: ] ?(?:(\d\d?)['′m: ] ?)?(\d\d?(?:[.,]\d+)?) ?(['′]{0,2}|\")"
 )
@@ -92,6 +92,20 @@ def number_reader(
         )
 
     return with_comma if decimal == "," else with_point
+
+
+def degrees_and_minutes(read: NumberReader) -> NumberReader:
+    """For angles as NMEA writes them: 4807.038 is 48° 7.038′."""
+
+    def converted(cell: str) -> float | None:
+        if (value := read(cell)) is None:
+            return None
+        degrees, minutes = divmod(abs(value), 100)
+        if minutes >= 60:
+            raise ValueError("expected degrees, then minutes under 60")
+        return math.copysign(degrees + minutes / 60, value)
+
+    return converted
 
 
 def _without_sign(text: str, letters: str) -> tuple[str, int]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from service.files.names import FIELDS, QUANTITIES
+from service.files.fields import FIELDS, QUANTITIES
 from service.files.units import find_unit, unit_names
 
 _DECIMAL_MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
@@ -38,6 +38,8 @@ class ReadOptions:
     """The measurement fields that the sensors take, or None for all that are recognised."""
     default_track: str | None = None
     """The track of a file that has no track column. Without it such a file is refused."""
+    unlabelled: bool = False
+    """Whether the rows are detections, which have no track whatever the columns say."""
 
     def __post_init__(self) -> None:
         _require_fields("column", self.columns, FIELDS)

@@ -1,25 +1,26 @@
 """Turn the cells of one record into the JSON row that the service takes."""
 
-import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from service.files.cells import (
+    JOINT,
+    CellReader,
+    cell_readers,
+    joined_time,
+    read_track,
+    time_is_joined,
+)
 from service.files.columns import Column
-from service.files.names import QUANTITIES
-from service.files.numbers import number_reader
+from service.files.numbers import number_reader, tidied
 from service.files.options import ReadOptions, shown
-from service.files.plan import HEMISPHERES, TEXT_FIELDS, Plan
+from service.files.plan import Plan
 from service.files.text import as_western
-from service.files.times import TimeReader
 
 Row = dict[str, Any]
-CellReader = Callable[[str], Any]
 
-_NO_ID = ("", "N/A", "n/a", "#N/A")
-# Pasted text brings no-break and zero-width spaces, which would split a track in two.
-_LOOKALIKES = str.maketrans("\xa0\u2007\u202f", "   ", "\u200b\u2060")
-_DATE_JOINT = "\n"  # No unquoted cell holds one.
+_NO_AIS_POSITION = (91, 181)
 
 
 @dataclass(frozen=True)
@@ -29,56 +30,24 @@ class BadRow:
     line: int
     reason: str
     track: str | None = None
+    no_fix: bool = False
+    """Whether the device said so itself, and nothing is wrong with the file."""
 
 
 class CellError(ValueError):
     def __init__(self, header: str, cell: str, expected: object) -> None:
-        got = shown(as_western(cell).replace(_DATE_JOINT, " "))
+        got = shown(as_western(" ".join(filter(None, cell.split(JOINT)))))
         super().__init__(f"column {shown(header)}: got {got}; {expected}")
 
 
-def read_id(cell: str) -> str | None:
-    """An id stays text. Only padding, and the `="007"` that guards it in a spreadsheet, go."""
-    text = cell.strip().strip("\x00")
-    if text.isascii() and text.isalnum():
-        return text
-    if text.startswith('="') and text.endswith('"'):
-        text = text[2:-1]
-    text = unicodedata.normalize("NFC", as_western(text)).translate(_LOOKALIKES)
-    if "\ufffd" in text:
-        raise ValueError("expected text in the file's encoding")
-    return None if text in _NO_ID else text
+class NoFixError(CellError):
+    def __init__(self, header: str, cell: str) -> None:
+        super().__init__(header, cell, "the device had no fix")
 
 
-def cell_readers(plan: Plan) -> dict[str, CellReader]:
-    """A reader for each field, good for one pass over the file."""
-    readers: dict[str, CellReader] = {}
-    for name, column in plan.columns.items():
-        decimal = plan.decimal.get(column.place)
-        if name in TEXT_FIELDS:
-            readers[name] = read_id
-        elif name == "time":
-            times = TimeReader(column.unit, decimal, plan.day_first)
-            readers[name] = _dated(times) if "date" in plan.columns else times.read
-        elif name in QUANTITIES:
-            factor = column.unit.factor if column.unit else 1.0
-            readers[name] = number_reader(
-                decimal, factor, QUANTITIES[name], HEMISPHERES.get(name, "")
-            )
-    return readers
-
-
-def _dated(times: TimeReader) -> CellReader:
-    def read(joined: str) -> float | None:
-        date, _, time = joined.rpartition(_DATE_JOINT)
-        return times.read_with_date(time, date)
-
-    return read
-
-
-def with_date(date: str, time: str) -> str:
-    """The cell that the time's reader takes where the date has a column of its own."""
-    return date + _DATE_JOINT + time
+def require_fix(plan: Plan, cell: str) -> None:
+    if tidied(cell).lower() in plan.no_fix:
+        raise NoFixError(plan.columns["fix"].header, cell)
 
 
 class RowReader:
@@ -87,9 +56,9 @@ class RowReader:
     def __init__(self, plan: Plan, options: ReadOptions) -> None:
         self._plan = plan
         self._default_track = options.default_track
-        self._readers = [
-            (name, plan.columns[name].place, read) for name, read in cell_readers(plan).items()
-        ]
+        self._needs_track = "track" in plan.columns
+        readers = cell_readers(plan)
+        self._readers = [(name, plan.columns[name].place, read) for name, read in readers.items()]
         self._values = [
             (column, number_reader(plan.decimal[column.place])) for column in plan.values
         ]
@@ -99,26 +68,36 @@ class RowReader:
             for kind in plan.kinds
             if any(std in plan.columns for std in kind.stds)
         ]
-        self._optional = [name for name in plan.columns if name.startswith(("id", "sensor"))]
-        self._joins = bool(plan.hemispheres) or "date" in plan.columns
+        self._optional = [
+            name
+            for name in readers
+            if name.startswith(("id", "sensor", "name")) or plan.is_aid(name)
+        ]
+        self._joins = bool(plan.hemispheres) or time_is_joined(plan)
         self._needs_time = "time" in plan.columns and not plan.values
-        used = [column.place for column in (*plan.columns.values(), *plan.values)]
-        self.width = 1 + max([*used, *plan.hemispheres.values()])
+        self._fix = plan.columns.get("fix")
+        self._on_earth = "lat" in plan.columns
+        self.width = 1 + max(plan.used(), default=0)
         """The cells that a record needs."""
 
-    def read(self, cells: list[str]) -> Row:
+    def read(self, cells: Sequence[str]) -> Row:
+        if self._fix:
+            require_fix(self._plan, cells[self._fix.place])
         if self._joins:
             cells = self._joined(cells)
-        row: Row = {"track": self._default_track}
+        row: Row = {} if self._default_track is None else {"track": self._default_track}
         try:
             for name, place, read in self._readers:
                 row[name] = read(cells[place])
         except ValueError as error:
             raise self._error(name, cells, error) from None
-        if row["track"] is None:
+        if self._needs_track and row["track"] is None:
             raise self._error("track", cells, "expected the id of a track")
         if self._needs_time and row["time"] is None:
             raise self._error("time", cells, "expected a time")
+        if self._on_earth and (row["lat"], row.get("lon")) == _NO_AIS_POSITION:
+            lat = self._plan.columns["lat"]
+            raise NoFixError(lat.header, cells[lat.place])
         if self._values:
             row["values"] = [_read_value(column, read, cells) for column, read in self._values]
         if self._stds:
@@ -132,18 +111,17 @@ class RowReader:
         """The track of a bad record, if that much can be read."""
         column = self._plan.columns.get("track")
         try:
-            return read_id(cells[column.place]) if column else self._default_track
+            return read_track(cells[column.place]) if column else self._default_track
         except (IndexError, ValueError):
             return None
 
-    def _joined(self, cells: list[str]) -> list[str]:
-        cells, columns = cells.copy(), self._plan.columns
+    def _joined(self, record: Sequence[str]) -> list[str]:
+        cells, columns = list(record), self._plan.columns
         for name, place in self._plan.hemispheres.items():
             if cells[columns[name].place].strip():
                 cells[columns[name].place] += cells[place]
-        if "date" in columns:
-            time = columns["time"].place
-            cells[time] = with_date(cells[columns["date"].place], cells[time])
+        if time_is_joined(self._plan):
+            cells[columns["time"].place] = joined_time(self._plan, record.__getitem__)
         return cells
 
     def _gather_std(self, row: Row) -> None:
@@ -156,12 +134,12 @@ class RowReader:
         for name in [name for name in row if name.endswith("_std")]:
             del row[name]
 
-    def _error(self, name: str, cells: list[str], expected: object) -> CellError:
+    def _error(self, name: str, cells: Sequence[str], expected: object) -> CellError:
         column = self._plan.columns[name]
         return CellError(column.header, cells[column.place], expected)
 
 
-def _read_value(column: Column, read: CellReader, cells: list[str]) -> Any:
+def _read_value(column: Column, read: CellReader, cells: Sequence[str]) -> Any:
     try:
         return read(cells[column.place])
     except ValueError as error:

@@ -1,23 +1,14 @@
-"""Dates and times as people write them, as seconds."""
+"""Times as people write them, as seconds."""
 
 import re
-from datetime import UTC, date, datetime
-from functools import lru_cache
+from contextlib import suppress
+from datetime import UTC, datetime
 
+from service.files.dates import DAY, EXPECTED_TIME, midnight_of
 from service.files.numbers import is_missing, number_reader, tidied
-from service.files.units import SPREADSHEET_DAYS, TIME_OF_DAY, Unit
+from service.files.units import CALENDAR_DIGITS, CLOCK_DIGITS, SPREADSHEET_DAYS, TIME_OF_DAY, Unit
 
-DAY = 86400
-_UNIX_EPOCH = date(1970, 1, 1)
-_SPREADSHEET_EPOCH = (date(1899, 12, 30) - _UNIX_EPOCH).days * DAY
-_MONTH_NAMES = (
-    "january february march april may june july august september october november december"
-)
-_MONTHS = {
-    name[:length]: number
-    for number, name in enumerate(_MONTH_NAMES.split(), 1)
-    for length in (3, 4, None)
-}
+_SPREADSHEET_EPOCH = midnight_of("1899-12-30", None)
 _CLOCK = re.compile(
     r"(?<!\d)(?P<hour>\d\d?):(?P<minute>\d\d)"
     r"(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+)|:(?P<milliseconds>\d{3}))?)?(?![\d:.])"
@@ -25,20 +16,53 @@ _CLOCK = re.compile(
     r" ?(?:z|utc|gmt)?(?: ?(?P<sign>[+-])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?(?!\d))?"
     r"(?: utc)?"
 )
-_FILLER = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th|t)\b|\b(at|of)\b")
-_YEAR_LAST = re.compile(r"(?<![\d:/.-])(\d\d?)([/.-]) ?(\d\d?)\2 ?(?:\d{4}|\d\d)(?!\d)")
-_EXPECTED = "expected seconds, or a time such as 2024-03-14 10:00:00"
+_FRACTION_AFTER_ZONE = re.compile(r"(?<=:\d\d)( ?[Zz]|[+-]\d\d:\d\d)([.,]\d+)$")
+_DIGITS = re.compile(r"(\d{1,6})([.,]\d+)?")
+_CALENDAR = re.compile(r"(\d{8})[ T_]?(\d{6}(?:[.,]\d+)?)Z?")
+_OFFSET = re.compile(r"(?:utc|gmt)? ?([+-]?)(\d\d?):?([0-5]\d)(?::00)?")
 _LONGEST_TIME = 80
-
-
-def day_and_month(cell: str) -> tuple[int, str, int] | None:
-    """The first two numbers of a date such as 01/02/2024, and what separates them."""
-    found = _YEAR_LAST.search(cell)
-    return (int(found[1]), found[2], int(found[3])) if found else None
 
 
 def is_time_of_day(cell: str) -> bool:
     return _CLOCK.fullmatch(tidied(cell).lower()) is not None
+
+
+def has_zone(cell: str) -> bool:
+    text = tidied(cell).lower()[:_LONGEST_TIME]
+    clock = _CLOCK.search(text)
+    return bool(clock and (clock["sign"] or clock[0].endswith(("z", "utc", "gmt"))))
+
+
+def clock_of_digits(cell: str) -> str | None:
+    """`95930.5` as `09:59:30.5`, if there is such a time of day."""
+    if not (found := _DIGITS.fullmatch(tidied(cell))):
+        return None
+    digits = found[1].zfill(6)
+    hour, minute, second = digits[:2], digits[2:4], digits[4:]
+    exists = hour < "24" and minute < "60" and second < "60"
+    return f"{hour}:{minute}:{second}{found[2] or ''}" if exists else None
+
+
+def calendar_of_digits(cell: str) -> str | None:
+    found = _CALENDAR.fullmatch(tidied(cell))
+    clock = found and clock_of_digits(found[2])
+    return f"{found[1]} {clock}" if found and clock else None
+
+
+def utc_offset(cell: str, unit: Unit | None = None) -> float:
+    """Seconds ahead of UTC, from `-05:00`, `+0530`, `UTC+2` or a number of hours."""
+    text = tidied(cell).lower()
+    if unit is None or ":" in text:
+        if text in ("z", "utc", "gmt"):
+            return 0.0
+        if (found := _OFFSET.fullmatch(text)) and (":" in text or len(found[2]) == 2):
+            text = f"{found[1]}{int(found[2]) + int(found[3]) / 60}"
+        unit = None
+    with suppress(ValueError):
+        number = float(text.removeprefix("utc").removeprefix("gmt").replace(",", "."))
+        if abs(seconds := round(number * (unit.factor if unit else 3600), 0)) <= 14 * 3600:
+            return seconds
+    raise ValueError("expected an offset from UTC, such as -05:00")
 
 
 class TimeReader:
@@ -52,6 +76,8 @@ class TimeReader:
         self._midnight = 0
 
     def read(self, cell: str) -> float | None:
+        if self._unit in (CLOCK_DIGITS, CALENDAR_DIGITS):
+            cell = self._spelled_out(cell)
         if ":" in cell:
             return self._written(cell)
         try:
@@ -63,6 +89,8 @@ class TimeReader:
     def read_with_date(self, cell: str, date_cell: str) -> float | None:
         if is_missing(cell):
             return None
+        if self._unit == CLOCK_DIGITS:
+            cell = self._spelled_out(cell)
         seconds = (
             _seconds_of_day(clock) if (clock := _CLOCK.fullmatch(tidied(cell).lower())) else None
         )
@@ -72,7 +100,15 @@ class TimeReader:
             raise ValueError("expected a time of day such as 10:00:00")
         # Spreadsheets give a date the time 00:00.
         day = _CLOCK.sub(" ", tidied(date_cell).lower()[:_LONGEST_TIME])
-        return _midnight_of(day, self._day_first) + seconds
+        return midnight_of(day, self._day_first) + seconds
+
+    def _spelled_out(self, cell: str) -> str:
+        if ":" in cell or is_missing(cell):
+            return cell
+        text = (clock_of_digits if self._unit == CLOCK_DIGITS else calendar_of_digits)(cell)
+        if text is None:
+            raise ValueError(f"expected a time as {self._unit.name if self._unit else ''}")
+        return text
 
     def _from_origin(self, seconds: float) -> float:
         if self._unit == SPREADSHEET_DAYS:
@@ -81,6 +117,8 @@ class TimeReader:
 
     def _written(self, cell: str) -> float:
         text = tidied(cell)
+        if not text[-1:].isalpha():
+            text = _FRACTION_AFTER_ZONE.sub(r"\2\1", text)
         if text[4:5] == "-" or text[8:9] == "T":
             try:
                 moment = datetime.fromisoformat(text)
@@ -89,15 +127,15 @@ class TimeReader:
             else:
                 return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
         if len(text) > _LONGEST_TIME:
-            raise ValueError(_EXPECTED)
+            raise ValueError(EXPECTED_TIME)
         text = text.lower()
         clock = _CLOCK.search(text)
         if clock is None:
-            return float(_midnight_of(text, self._day_first))
+            return float(midnight_of(text, self._day_first))
         day = f"{text[: clock.start()]} {text[clock.end() :]}".strip()
         if not day:
             return self._across_midnight(_seconds_of_day(clock))
-        return _midnight_of(day, self._day_first) + _seconds_of_day(clock)
+        return midnight_of(day, self._day_first) + _seconds_of_day(clock)
 
     def _across_midnight(self, seconds: float) -> float:
         """Files mostly run forwards, so a step back over midnight needs the stronger evidence."""
@@ -119,40 +157,3 @@ def _seconds_of_day(clock: re.Match[str]) -> float:
     zone = int(clock["hours"] or 0) * 3600 + int(clock["minutes"] or 0) * 60
     whole = hour * 3600 + minute * 60 + second + (zone if clock["sign"] == "-" else -zone)
     return whole + float(f"0.{clock['fraction'] or clock['milliseconds'] or 0}")
-
-
-@lru_cache(maxsize=256)
-def _midnight_of(text: str, day_first: bool | None) -> int:
-    year, month, day = _date_parts(_FILLER.sub(" ", text), day_first)
-    if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
-        raise ValueError(_EXPECTED)
-    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
-    try:
-        return (date(century + int(year), int(month), int(day)) - _UNIX_EPOCH).days * DAY
-    except ValueError:
-        raise ValueError(f"there is no day {day} of month {month} in {year}") from None
-
-
-def _date_parts(text: str, day_first: bool | None) -> tuple[str, str, str]:
-    """Year, month and day."""
-    numbers: list[str] = re.findall(r"\d+", text)
-    words = re.findall(r"[^\W\d_年月日]+", text)
-    if len(words) == 1 and words[0] in _MONTHS and len(numbers) == 2:
-        day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-        return year, str(_MONTHS[words[0]]), day
-    if words and words[-1] not in _MONTHS and len(numbers) == 3:
-        raise ValueError("expected an English month, and a zone such as Z or +02:00")
-    if not words and len(numbers) == 1 and len(numbers[0]) == 8:
-        return numbers[0][:4], numbers[0][4:6], numbers[0][6:]
-    if words or len(numbers) != 3:
-        raise ValueError(_EXPECTED)
-    first, second, third = numbers
-    if len(first) == 4:
-        return first, second, third
-    if "-" in text and len(third) == 2:
-        raise ValueError("expected a year of four digits, since it could be first or last")
-    if day_first is None and int(first) != int(second) and max(int(first), int(second)) <= 12:
-        raise ValueError("the day or the month could be first: give --day-first or --month-first")
-    if day_first is None:
-        day_first = int(first) > 12
-    return (third, second, first) if day_first else (third, first, second)

@@ -1,11 +1,11 @@
-"""Units that a column may be in, as factors to metres, degrees and seconds."""
+"""Units that a column may be in, as factors to metres, degrees, seconds and m/s."""
 
 import math
 import re
 import unicodedata
 from typing import Literal, NamedTuple
 
-Quantity = Literal["length", "angle", "time"]
+Quantity = Literal["length", "angle", "time", "speed", "ratio"]
 
 
 class Unit(NamedTuple):
@@ -15,6 +15,10 @@ class Unit(NamedTuple):
 
 SPREADSHEET_DAYS = Unit("excel", 86400.0)
 TIME_OF_DAY = Unit("tod", 1.0)
+# Digits that are written together, and are no multiple of anything.
+CLOCK_DIGITS = Unit("hhmmss", 1.0)
+CALENDAR_DIGITS = Unit("yyyymmddhhmmss", 1.0)
+DEGREES_AND_MINUTES = Unit("ddmm", 1.0)
 
 # Each unit with its other spellings; the first of a quantity is its default.
 _SPELLINGS: dict[Quantity, dict[Unit, str]] = {
@@ -30,10 +34,14 @@ _SPELLINGS: dict[Quantity, dict[Unit, str]] = {
         Unit("fl", 30.48): "flightlevel",
     },
     "angle": {
-        Unit("deg", 1.0): "degs degree degrees dd dms decimaldegrees n e t",
+        Unit("deg", 1.0): "degs degree degrees dd dms decimaldegrees n e t ns ew",
         Unit("rad", 180 / math.pi): "rads radian radians",
         Unit("mrad", 0.18 / math.pi): "milliradians",
         Unit("gon", 0.9): "",
+        Unit("e7", 1e-7): "dege7",
+        Unit("e6", 1e-6): "microdegrees",
+        Unit("semicircles", 180 / 2**31): "semicircle",
+        DEGREES_AND_MINUTES: "dddmm ddmmmmmm dddmmmmmm",
     },
     "time": {
         Unit("s", 1.0): "sec secs second seconds",
@@ -45,10 +53,26 @@ _SPELLINGS: dict[Quantity, dict[Unit, str]] = {
         Unit("d", 86400.0): "day days",
         SPREADSHEET_DAYS: "",
         TIME_OF_DAY: "",
+        CLOCK_DIGITS: "",
+        CALENDAR_DIGITS: "",
     },
+    "speed": {
+        Unit("m/s", 1.0): "mps ms1 msec meterspersecond metrespersecond",
+        Unit("km/h", 1 / 3.6): "kph kmph kmhr",
+        Unit("kn", 1852 / 3600): "kt kts knot knots",
+        Unit("mph", 0.44704): "mih",
+        Unit("ft/s", 0.3048): "fps",
+        Unit("cm/s", 0.01): "",
+        Unit("mm/s", 0.001): "",
+    },
+    "ratio": {Unit("x 1", 1.0): ""},
 }
 _UNITS = {
-    quantity: {word: unit for unit, words in units.items() for word in (unit.name, *words.split())}
+    quantity: {
+        word: unit
+        for unit, words in units.items()
+        for word in (unit.name.replace("/", ""), *words.split())
+    }
     for quantity, units in _SPELLINGS.items()
 }
 _UNITS["angle"] |= {
@@ -59,8 +83,8 @@ _UNITS["angle"] |= {
 
 # Words that stand where a unit would, and change nothing.
 _REMARK = re.compile(
-    r"wgs84|true|slant|a?msl|hae|utc|gmt|zulu|local|unix|epoch|iso(8601)?"
-    r"|(yyyy|yy|mm|dd|hh|ss|s?sss|fff|t|z){2,}"
+    r"wgs(84)?|true|slant|a?msl|agl|hae|baro|(utc|gmt)\d{0,4}|zulu|local|unix|epoch|iso(8601)?"
+    r"|since1970|txt|(yyyy?|yy|mm|dd|hh|ss|s?sss|fff|t|z){2,}"
 )
 
 
@@ -82,6 +106,8 @@ def named_unit(text: str, quantity: Quantity) -> Unit | None:
     """The unit that a header or a cell names, with remarks such as `UTC` set aside."""
     word = squeezed(text)
     units = _UNITS[quantity]
+    if quantity == "time" and (":" in text or "/" in text):
+        return None  # `hh:mm:ss` describes the cells, and `m/s` is no millisecond.
     return units.get(word) or units.get(_REMARK.sub("", word))
 
 

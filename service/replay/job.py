@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from service.feeds import FeedOptions
 from service.files import ReadOptions
 
 
@@ -12,18 +13,30 @@ class ReplayError(Exception):
 
 
 @dataclass(frozen=True)
-class Job:
+class Source:
+    """A file, and what the user says about it."""
+
     file: Path
-    config: dict[str, Any]
-    options: ReadOptions
-    url: str | None
-    api_key: str | None = field(repr=False)
-    output: Path | None
-    plot: Path | None
-    speed: float | None
-    smooth: bool
-    prefix: str
-    append: bool
+    config: dict[str, Any] = field(default_factory=dict)
+    table: ReadOptions = field(default_factory=ReadOptions)
+    feed: FeedOptions = field(default_factory=FeedOptions)
+    associate: bool = False
+
+
+@dataclass(frozen=True)
+class Job:
+    source: Source
+    url: str | None = None
+    api_key: str | None = field(default=None, repr=False)
+    output: Path | None = None
+    plot: Path | None = None
+    speed: float | None = None
+    smooth: bool = False
+    prefix: str = ""
+    append: bool = False
+    keep: bool = False
+    max_speed: float | None = None
+    scan_period: float | None = None
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

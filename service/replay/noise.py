@@ -7,8 +7,8 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from service.files import Row
+from service.files.motion import METRES_IN_DEGREE
 
-METRES_IN_DEGREE = 111_195
 _MEDIAN_DEVIATION = 0.6745  # of a unit Gaussian
 _FEWEST_RESIDUALS = 20
 # Scatter misses the part of an error that lasts from row to row, and too little noise does more

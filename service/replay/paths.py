@@ -1,34 +1,46 @@
 """Open the input and the outputs, so that no file is harmed by a mistake or an interruption."""
 
+import gzip
 import os
 import shutil
 import stat
 import sys
 import tempfile
+import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 from uuid import uuid4
 
-from service.replay.job import Job, ReplayError
+from service.files import FileError
+from service.replay.job import ReplayError
+from service.schemas.limits import MIB
 
 STANDARD_STREAM = Path("-")
 _DESCRIPTORS = ("/dev/fd/", "/dev/std")
+_GZIP = b"\x1f\x8b"
+# Measurements pack to about a tenth. Only a file that is made to fill a disk comes near this.
+_MOST_GROWTH = 200
+_ALWAYS_UNPACKED = 256 * MIB
 
 
 @contextmanager
-def open_input(job: Job) -> Iterator[BinaryIO]:
-    """The reader goes over a file more than once, so a pipe is first copied to disk."""
+def open_input(file: Path, output: Path | None, plot: Path | None = None) -> Iterator[BinaryIO]:
+    """Readers go over a file more than once, so a pipe or a gzip file is first copied to disk."""
     with ExitStack() as stack:
         stream = sys.stdin.buffer
-        if job.file != STANDARD_STREAM:
-            stream = stack.enter_context(job.file.open("rb"))
-        _require_separate_files(job, os.fstat(stream.fileno()))
+        if file != STANDARD_STREAM:
+            stream = stack.enter_context(file.open("rb"))
+        _require_separate_files(file, os.fstat(stream.fileno()), output, plot)
         if not stream.seekable():
             copy = stack.enter_context(tempfile.TemporaryFile())
             shutil.copyfileobj(stream, copy)
             stream = copy
+        stream.seek(0)
+        if stream.read(2) == _GZIP:
+            stream = _unpacked(stream, stack.enter_context(tempfile.TemporaryFile()))
+        stream.seek(0)
         yield stream
 
 
@@ -65,11 +77,33 @@ def _replacing(path: Path) -> Iterator[BinaryIO]:
         draft.unlink(missing_ok=True)
 
 
-def _require_separate_files(job: Job, source: os.stat_result) -> None:
-    if job.output and job.plot and job.output.resolve() == job.plot.resolve():
+def _unpacked(packed: BinaryIO, target: BinaryIO) -> BinaryIO:
+    most = max(_ALWAYS_UNPACKED, _MOST_GROWTH * packed.seek(0, os.SEEK_END))
+    packed.seek(0)
+    try:
+        with gzip.GzipFile(fileobj=packed, mode="rb") as unpacking:
+            while chunk := unpacking.read(MIB):
+                if target.tell() + len(chunk) > most:
+                    raise FileError(
+                        f"it unpacks to over {most // MIB:,} MiB, more than {_MOST_GROWTH} times "
+                        "its size. If that is right, unpack it first"
+                    )
+                target.write(chunk)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise FileError(f"the gzip file is damaged or cut short ({error})") from None
+    target.seek(0)
+    if target.read(2) == _GZIP:
+        raise FileError("it is compressed with gzip twice; unpack it first")
+    return target
+
+
+def _require_separate_files(
+    file: Path, source: os.stat_result, output: Path | None, plot: Path | None
+) -> None:
+    if output and plot and output.resolve() == plot.resolve():
         raise ReplayError("--output and --plot are the same file")
-    written = [path.stat() for path in (job.output, job.plot) if path and path.exists()]
-    if job.output is None:
+    written = [path.stat() for path in (output, plot) if path and path.exists()]
+    if output is None:
         written.append(os.fstat(sys.stdout.fileno()))
     if stat.S_ISREG(source.st_mode) and any(os.path.samestat(source, each) for each in written):
-        raise ReplayError(f"The output would overwrite the input, {job.file}: choose another file")
+        raise ReplayError(f"The output would overwrite the input, {file}: choose another file")

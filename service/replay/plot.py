@@ -17,6 +17,7 @@ from service.replay.traces import Plane, Point, Step, Trace
 _CLOSE_UPS = 6
 _TRACKS_IN_OVERVIEW = 500
 _STEPS_IN_OVERVIEW = 500
+_CLUTTER: dict[str, Any] = {"marker": ".", "color": "0.75", "markersize": 2}
 _MARKS: dict[str, dict[str, Any]] = {
     "measurement": {"marker": ".", "color": "0.55", "markersize": 3},
     "outlier": {"marker": "x", "color": "tab:red", "markersize": 4},
@@ -24,7 +25,13 @@ _MARKS: dict[str, dict[str, Any]] = {
 }
 
 
-def draw(spool: Spool, config: Mapping[str, Any], labels: Sequence[str], stream: BinaryIO) -> None:
+def draw(
+    spool: Spool,
+    config: Mapping[str, Any],
+    labels: Sequence[str],
+    names: Mapping[str, str],
+    stream: BinaryIO,
+) -> None:
     plane = Plane(config, labels)
     longest: list[Trace] = []
     troubled: list[Trace] = []
@@ -36,17 +43,20 @@ def draw(spool: Spool, config: Mapping[str, Any], labels: Sequence[str], stream:
             longest = _longest(longest)
     longest = _longest(longest)
 
-    figure = Figure(figsize=(20, 9) if len(troubled) > 1 else (10, 9), layout="constrained")
-    details = figure.add_gridspec(1, 1)[0]
-    if len(troubled) > 1:
-        halves = figure.add_gridspec(1, 2, width_ratios=(1, 2))
-        _overview(figure.add_subplot(halves[0]), plane, longest, spool.tracks)
-        details = halves[1]
-    columns = math.ceil(math.sqrt(len(troubled)))
-    cells = details.subgridspec(math.ceil(len(troubled) / columns), columns)
-    for place, trace in enumerate(troubled):
-        _close_up(figure.add_subplot(cells[place]), plane, trace)
-    figure.legend(*figure.axes[-1].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    has_overview = len(troubled) != 1 or bool(spool.plots)
+    is_wide = has_overview and bool(troubled)
+    figure = Figure(figsize=(20, 9) if is_wide else (10, 9), layout="constrained")
+    parts = figure.add_gridspec(1, 2, width_ratios=(2, 3)) if is_wide else figure.add_gridspec(1, 1)
+    if has_overview:
+        _overview(figure.add_subplot(parts[0]), plane, longest, spool)
+    if troubled:
+        columns = math.ceil(math.sqrt(len(troubled)))
+        cells = parts[-1].subgridspec(math.ceil(len(troubled) / columns), columns)
+        for place, trace in enumerate(troubled):
+            _close_up(figure.add_subplot(cells[place]), plane, trace, names.get(trace.track))
+    legend = {str(line.get_label()): line for axes in figure.axes for line in axes.get_lines()}
+    shown = [label for label in legend if not label.startswith("_")]
+    figure.legend([legend[label] for label in shown], shown, loc="outside lower center", ncols=5)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # An id in a script that the font lacks.
         figure.savefig(stream, format="png", dpi=100)
@@ -60,16 +70,18 @@ def _longest(traces: list[Trace]) -> list[Trace]:
     return heapq.nlargest(_TRACKS_IN_OVERVIEW, traces, key=lambda trace: trace.rows)
 
 
-def _overview(axes: Axes, plane: Plane, traces: list[Trace], tracks: int) -> None:
+def _overview(axes: Axes, plane: Plane, traces: list[Trace], spool: Spool) -> None:
+    if spool.plots:
+        _plot(axes, plane.clutter(spool), label="clutter", linestyle="none", **_CLUTTER)
     for trace in traces:
         _plot(axes, [step.estimate for step in trace.steps], linewidth=0.8)
     title = counted(len(traces), "track")
-    if tracks > _TRACKS_IN_OVERVIEW:
-        title = f"The longest {len(traces):,} of {tracks:,} tracks"
+    if spool.tracks > _TRACKS_IN_OVERVIEW:
+        title = f"The longest {len(traces):,} of {spool.tracks:,} tracks"
     _frame(axes, plane, title)
 
 
-def _close_up(axes: Axes, plane: Plane, trace: Trace) -> None:
+def _close_up(axes: Axes, plane: Plane, trace: Trace, name: str | None) -> None:
     _plot(axes, [step.estimate for step in trace.steps], label="estimate", linewidth=1, zorder=3)
     for label, style in _MARKS.items():
         points = [step.measured for step in trace.steps if _mark(step) == label]
@@ -83,7 +95,8 @@ def _close_up(axes: Axes, plane: Plane, trace: Trace) -> None:
         counted(trace.outliers, "outlier"),
         counted(trace.recoveries, "recovery", "recoveries"),
     ]
-    _frame(axes, plane, f"{trace.track[:40]}\n{', '.join(counts)}")
+    title = trace.track if name in (None, trace.track) else f"{name} ({trace.track})"
+    _frame(axes, plane, f"{title[:40]}\n{', '.join(counts)}")
 
 
 def _mark(step: Step) -> str:

@@ -24,7 +24,10 @@ class Report:
         )
         self._task = self.bar.add_task("Starting", total=None)
         self._started = time.monotonic()
+        self._invalid = 0
         self.statuses: Counter[str] = Counter()
+        self.set_aside: Counter[str] = Counter()
+        """By reason."""
 
     def say(self, *parts: str) -> None:
         """Text from a file may hold escape codes, which a terminal must not obey."""
@@ -38,12 +41,18 @@ class Report:
     def advance(self, rows: int) -> None:
         self.bar.advance(self._task, rows)
 
-    def refused(self, reason: str) -> None:
+    def refused(self, reason: str, *, no_fix: bool = False) -> None:
         self.statuses["invalid"] += 1
-        if self.statuses["invalid"] <= _REASONS_SHOWN:
+        if no_fix:
+            self.set_aside["no_fix"] += 1
+            if self.set_aside["no_fix"] == 1:
+                self.say(f"Rows with no fix are set aside. The first: {reason}")
+            return
+        self._invalid += 1
+        if self._invalid <= _REASONS_SHOWN:
             self.say("Invalid:", reason)
-        elif self.statuses["invalid"] == _REASONS_SHOWN + 1:
-            self.say("More rows are invalid; the output marks each.")
+        elif self._invalid == _REASONS_SHOWN + 1:
+            self.say("More rows are invalid.")
 
     def summarise(self, tracks: int) -> None:
         rows = self.statuses.total()
@@ -53,5 +62,8 @@ class Report:
             f"{counted(self.statuses['recovered'], 'recovery', 'recoveries')} "
             f"in {time.monotonic() - self._started:.1f} s"
         )
-        for status, count in self.statuses.most_common():
+        for status, count in (+self.statuses).most_common():
             self.say(f"  {status:<10}{count:>11,}{count / rows:>9.2%}")
+        if self.set_aside:
+            reasons = (f"{count:,} {reason}" for reason, count in self.set_aside.most_common())
+            self.say(f"Set aside: {', '.join(reasons)}")

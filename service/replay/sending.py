@@ -1,57 +1,89 @@
-"""Send the spooled rows in time order, and keep the answers."""
+"""Send the rows that name their tracks, and keep the answers."""
 
-import math
-import time
-from collections.abc import Iterable, Iterator
 from typing import Any
 
 import orjson
 
-from service.client import Client, Problem, ServiceError
 from service.replay.job import Job
+from service.replay.layout import Layout
 from service.replay.report import Report
-from service.replay.spool import Answered, Pending, Spool
-from service.schemas.limits import MIB
+from service.replay.spool import Outcome, Pending, Spool
+from steadytrack import Client, Estimate, Problem, ServiceError
 
-BATCH_ROWS = 2000
-_FIRST_BATCH_ROWS = 16
-_BATCH_BYTES = 4 * MIB
-_LONG_WAIT = 30.0
+Steps = list[tuple[int, int, str]]
+"""For `Spool.advance`."""
+
+
+class Results:
+    """Where answers go. The first estimate's layout gives the output its columns."""
+
+    def __init__(self, spool: Spool, report: Report) -> None:
+        self.spool = spool
+        self.report = report
+        self.columns: list[str] | None = None
+        self._outcomes: list[Outcome] = []
+
+    def layout_of(self, full: Estimate) -> Layout:
+        layout = Layout(full, self.columns)
+        self.columns = layout.columns
+        return layout
+
+    def estimated(
+        self, row: Pending, estimate: Estimate, layout: Layout, candidate: int | None = None
+    ) -> None:
+        status, reason = estimate["status"], estimate.get("reason")
+        numbers = layout.numbers(estimate)
+        self.add(
+            Outcome(
+                row.number, status, reason, estimate["seq"], estimate["weight"], numbers, candidate
+            )
+        )
+
+    def add(self, outcome: Outcome) -> None:
+        self.report.statuses[outcome.status] += 1
+        if outcome.reason:
+            self.report.set_aside[outcome.reason] += 1
+        self._outcomes.append(outcome)
+
+    def refused(self, row: Pending, detail: str) -> None:
+        self.report.refused(f"line {row.line}: {detail}")
+        self._outcomes.append(Outcome(row.number, "invalid"))
+
+    def store(self) -> None:
+        self.spool.record(self._outcomes)
+        self.report.advance(len(self._outcomes))
+        self._outcomes.clear()
 
 
 class Sender:
-    def __init__(self, job: Job, client: Client, spool: Spool, report: Report) -> None:
+    def __init__(self, job: Job, client: Client, results: Results, profile: str) -> None:
         self._job = job
         self._client = client
-        self._spool = spool
-        self._report = report
-        self.labels: list[str] | None = None
-        """The names of the numbers in a result, known from the first estimate."""
+        self._results = results
+        self._profile = profile
+        self.layout: Layout | None = None
 
-    def send(self, profile: str) -> Iterator[Answered]:
-        for batch in _batches(self._spool.in_time_order(), _Pace(self._job.speed, self._report)):
-            answers = self._client.bulk(
-                map(self._row, batch), profile=profile, detail="brief" if self.labels else "full"
-            )
-            answered: Answered = []
-            for pending, answer in zip(batch, answers, strict=True):
-                if answer["status"] == "invalid":
-                    _require_row_at_fault(answer["error"])
-                    self._report.refused(f"line {pending.line}: {answer['error']['detail']}")
-                    answered.append((pending, None))
-                    continue
-                if self.labels is None:
-                    self.labels = answer["labels"] + (["lat", "lon"] if "geo" in answer else [])
-                self._report.statuses[answer["status"]] += 1
-                answered.append((pending, answer))
-            self._spool.record(answered)
-            self._report.advance(len(batch))
-            yield answered
+    def send(self, batch: list[Pending]) -> Steps:
+        answers = self._client.bulk(
+            map(self._row, batch), profile=self._profile, detail="brief" if self.layout else "full"
+        )
+        steps = []
+        for pending, answer in zip(batch, answers, strict=True):
+            seq = 0
+            if answer["status"] == "invalid":
+                _require_row_at_fault(answer["error"])
+                self._results.refused(pending, answer["error"]["detail"])
+            else:
+                self.layout = self.layout or self._results.layout_of(answer)
+                self._results.estimated(pending, answer, self.layout)
+                seq = answer["seq"]
+            steps.append((1, seq, str(pending.track)))
+        return steps
 
     def _row(self, pending: Pending) -> dict[str, Any]:
         row: dict[str, Any] = orjson.loads(pending.body)
-        if pending.track is not None:
-            row["track"] = self._job.prefix + pending.track
+        if type(row["track"]) in (str, int):
+            row["track"] = f"{self._job.prefix}{pending.track}"
         return row
 
 
@@ -59,43 +91,3 @@ def _require_row_at_fault(problem: Problem) -> None:
     """Stop where the service failed: going on would leave holes in tracks."""
     if problem["status"] >= 500:
         raise ServiceError(problem["status"], orjson.dumps(problem))
-
-
-class _Pace:
-    """When each row is due. With no speed, at once."""
-
-    def __init__(self, speed: float | None, report: Report) -> None:
-        self._speed = speed
-        self._report = report
-        self._first: tuple[float, float] | None = None
-
-    def seconds_until(self, row: Pending) -> float:
-        if self._speed is None or not math.isfinite(row.turn):
-            return 0.0
-        self._first = self._first or (row.turn, time.monotonic())
-        origin, started = self._first
-        return started + (row.turn - origin) / self._speed - time.monotonic()
-
-    def wait_for(self, row: Pending) -> None:
-        # One wrong time in a file can mean a wait of years.
-        if (seconds := self.seconds_until(row)) > _LONG_WAIT:
-            self._report.say(f"Waiting {seconds:,.0f} s for the time of line {row.line}.")
-        while (seconds := self.seconds_until(row)) > 0:
-            time.sleep(min(seconds, _LONG_WAIT))
-
-
-def _batches(rows: Iterable[Pending], pace: _Pace) -> Iterator[list[Pending]]:
-    """Batches start small, for the first is asked for in full. No row in one is early."""
-    batch: list[Pending] = []
-    most_rows, size = _FIRST_BATCH_ROWS, 0
-    for row in rows:
-        is_early = pace.seconds_until(row) > 0
-        if batch and (is_early or len(batch) == most_rows or size > _BATCH_BYTES):
-            yield batch
-            batch, most_rows, size = [], min(4 * most_rows, BATCH_ROWS), 0
-        if is_early:
-            pace.wait_for(row)
-        batch.append(row)
-        size += len(row.body)
-    if batch:
-        yield batch

@@ -1,13 +1,20 @@
-"""Which fields a configuration's sensors take, and which sensor a file's columns suggest."""
+"""Which fields a configuration's sensors take."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from service.files import BadRow, Row
-from service.files.names import FIELDS, KINDS
+from service.files.fields import FIELDS, KINDS
 from service.replay.job import ReplayError
 
 SENSOR_KINDS = dict(zip(("radar", "geodetic", "position", "linear"), KINDS, strict=True))
+SETTINGS = {
+    "speed": "velocity_std",
+    "course": "velocity_std",
+    "range_rate": "range_rate_std",
+    "alt": "alt_std",
+}
+"""What a sensor must be told before it takes each of these."""
 _ALWAYS_TAKEN = frozenset({"track", "time", "id", "std", "control", "F", "G", "Q", "H", "R"})
 
 
@@ -40,17 +47,14 @@ def fields_of(sensor: Mapping[str, Any]) -> frozenset[str]:
         size = 2 if sensor.get("elevation_std") is None else 3
     else:
         size = len(sensor["std"]) if isinstance(sensor.get("std"), list) else 2
-    return frozenset(kind.components[: max(size, 1)] + (() if sensor.get("site") else kind.extras))
-
-
-def pick_type(recognised: Collection[str], named: Collection[str]) -> str:
-    """The type whose columns an option names, else the one nearest to a raw measurement."""
-    present = [name for name, kind in SENSOR_KINDS.items() if kind.components[0] in recognised]
-    chosen = [name for name in present if set(SENSOR_KINDS[name].components[:2]) & set(named)]
-    usable = [name for name in chosen or present if name != "linear"]
-    if not usable:
-        raise ReplayError("Plain values need a model and a sensor: give them with --config")
-    return usable[0]
+    fields = {*kind.components[: max(size, 1)], *(() if sensor.get("site") else kind.extras)}
+    for aid in kind.aids:
+        if aid in SETTINGS:
+            is_taken = sensor.get(SETTINGS[aid]) is not None
+        else:
+            is_taken = aid != "vertical_accuracy" or size == 3
+        fields |= {aid} if is_taken else set()
+    return frozenset(fields)
 
 
 class Trimmer:
@@ -61,6 +65,7 @@ class Trimmer:
             name: fields | _ALWAYS_TAKEN | (set() if name is None else {"sensor"})
             for name, fields in taken.items()
         }
+        self.fields = frozenset().union(*self._taken.values())
         self.unknown_keys: set[str] = set()
 
     def trimmed(

@@ -1,10 +1,11 @@
 """Fetch each track's smoothed history before the service forgets any of it."""
 
-from service.client import Client
 from service.replay.job import Job, ReplayError
-from service.replay.sending import BATCH_ROWS
+from service.replay.layout import Layout
+from service.replay.pacing import BATCH_ROWS
 from service.replay.spool import Progress, Spool
 from service.schemas.limits import MAX_HISTORY
+from steadytrack import Client
 
 _PAGE = 20_000
 
@@ -16,17 +17,19 @@ class Smoother:
         self._job = job
         self._client = client
         self._spool = spool
-        self.history = min(spool.longest_track, MAX_HISTORY)
+        # A tracker's track has an estimate for each scan, and a scan has at least one row.
+        self._longest = max(spool.longest_track, spool.plots)
+        self.history = min(self._longest, MAX_HISTORY)
         """The estimates that each track must keep."""
 
-    def collect(self, progress: list[Progress]) -> None:
+    def collect(self, progress: list[Progress], layout: Layout) -> None:
         for track, unsent, last, smoothed in progress:
             if not unsent:
-                self._fetch(track, smoothed, last)
-            elif last - smoothed + min(unsent, BATCH_ROWS) > self.history:
-                self._fetch(track, smoothed, last - self.history // 2)
+                self._fetch(track, smoothed, last, layout)
+            elif self.history < self._longest and last - smoothed + BATCH_ROWS > self.history:
+                self._fetch(track, smoothed, last - self.history // 2, layout)
 
-    def _fetch(self, track: str, after: int, last: int) -> None:
+    def _fetch(self, track: str, after: int, last: int, layout: Layout) -> None:
         while after < last:
             page = self._client.history(
                 self._job.prefix + track,
@@ -37,5 +40,7 @@ class Smoother:
             )
             if not page or page[0]["seq"] != after + 1:
                 raise ReplayError(f"Track {track!r} changed on the service while it was smoothed")
-            self._spool.record_smoothed(track, page)
+            self._spool.record_smoothed(
+                track, [(each["seq"], layout.numbers(each)) for each in page]
+            )
             after = page[-1]["seq"]

@@ -3,18 +3,19 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, islice
 from typing import Any, NamedTuple
 
 import orjson
 
 from service.files import Row
-from service.replay.noise import METRES_IN_DEGREE
+from service.files.motion import METRES_IN_DEGREE
 from service.replay.sensors import sensors_of
 from service.replay.spool import Result, Spool
 
 Point = tuple[float, float]
 _MOST_STEPS = 4000
+_MOST_CLUTTER = 30_000
 
 
 class Step(NamedTuple):
@@ -41,6 +42,7 @@ class Plane:
         sited = any(sensor.get("site") for sensor in self._sensors.values())
         self.on_earth = "geodetic" in types or sited
         self.is_map = self.on_earth or list(labels[:2]) == ["x", "y"]
+        self._lat = labels.index("lat") if "lat" in labels else 0
         self.axes = ("time (s), or step", labels[0])
         if self.is_map:
             self.axes = ("longitude (°)", "latitude (°)") if self.on_earth else ("x (m)", "y (m)")
@@ -48,6 +50,11 @@ class Plane:
     def traces(self, spool: Spool) -> Iterator[Trace]:
         for track, results in groupby(spool.results_by_track(), lambda result: result.track):
             yield self._trace(str(track), results)
+
+    def clutter(self, spool: Spool) -> list[Point]:
+        """Thinned evenly, where there is much."""
+        stride = math.ceil(spool.plots / _MOST_CLUTTER) or 1
+        return [self._measured(row) for row in islice(spool.clutter(), 0, None, stride)]
 
     def _trace(self, track: str, results: Iterable[Result]) -> Trace:
         """A long track is thinned evenly, so that its size is bounded."""
@@ -70,8 +77,9 @@ class Plane:
         east, north = self._measured(row)
         if not self.on_earth:
             return Step((state[0], state[1]), (east, north), result.status)
-        lon = _near(state[-1], trace.steps[-1].estimate[0]) if trace.steps else state[-1]
-        return Step((lon, state[-2]), (_near(east, lon), north), result.status)
+        lat, lon = state[self._lat : self._lat + 2]
+        lon = _near(lon, trace.steps[-1].estimate[0]) if trace.steps else lon
+        return Step((lon, lat), (_near(east, lon), north), result.status)
 
     def _measured(self, row: Row) -> Point:
         sensor = self._sensors.get(None) or self._sensors[str(row["sensor"])]
@@ -79,6 +87,9 @@ class Plane:
             first, second = ("lon", "lat") if self.on_earth else ("x", "y")
             return _number(row, first), _number(row, second)
         distance = _number(row, "range") * math.cos(math.radians(row.get("elevation") or 0))
+        if row.get("alt") is not None:
+            height = row["alt"] - (sensor.get("site") or {}).get("alt", 0)
+            distance = math.sqrt(max(distance**2 - height**2, 0))
         bearing = math.radians(_number(row, "bearing"))
         if sensor.get("site"):
             return _from_site(sensor["site"], distance, bearing)

@@ -31,6 +31,10 @@ def timed(*times):
         "14/Mar/2024:15:04:05 +0000",
         "2024年3月14日 15:04:05",
         "1710428645",
+        "1710428645000",
+        "1710428645000000000",
+        "20240314150405",
+        "2024-03-14 15:04:05Z.000",
     ],
 )
 def test_usual_spellings_of_one_moment(spelling):
@@ -76,13 +80,17 @@ def test_times_of_day_go_through_midnight_in_both_directions():
 
 
 @pytest.mark.parametrize(
-    ("times", "unit"),
-    [((1710428645000, 1710428646000), "ms"), ((45365.6278356481, 45365.6278472222), "excel")],
+    ("times", "unit", "first"),
+    [
+        ((200_000_000_000, 200_000_001_000), "ms", 2e8),
+        ((45365.6278356481, 45365.6278472222), "excel", MOMENT),
+        ((95956, 95957, 95958, 95959, 100000, 100001, 100059, 100100), "hhmmss", 35996),
+    ],
 )
-def test_numbers_that_are_hardly_seconds_need_a_unit(times, unit):
+def test_numbers_that_are_hardly_seconds_need_a_unit(times, unit, first):
     with pytest.raises(FileError, match=f"--unit time={unit}"):
         table(timed(*times))
-    assert column_of("time", timed(*times), unit=[f"time={unit}"]) == [MOMENT, MOMENT + 1]
+    assert column_of("time", timed(*times), unit=[f"time={unit}"])[:2] == [first, first + 1]
 
 
 @pytest.mark.parametrize(

@@ -37,11 +37,10 @@ def test_a_factor_stands_for_a_unit():
 @pytest.mark.parametrize(
     ("header", "cure"),
     [
-        ("track,time,lat,lon,baroaltitude,geoaltitude", "--column alt=geoaltitude"),
         ("track,icao24,time,lat,lon,speed", "column=track=icao24"),
         ("track,time,timestamp,lat,lon,speed", "--column time=timestamp"),
         ("track,time,x,x,y,speed", "--column x=4"),
-        ("TN,time,range,bearing,a,b", "--column track=HEADER"),
+        ("Ziel,time,range,bearing,a,b", "--column track=HEADER"),
         ("track,when,range,bearing,a,b", "--column time=HEADER"),
         ("track,time,range,baering,a,b", "--column bearing=HEADER"),
         ("track,time,range (furlongs),bearing,a,b", "--unit range=UNIT"),
@@ -84,7 +83,7 @@ def test_id_is_the_track_unless_there_is_another():
 
 def test_an_id_that_repeats_is_not_taken_for_a_retry_key():
     with pytest.raises(FileError, match="--column track=id"):
-        table("id,mmsi,time,x\n" + "".join(f"1,2,{time},5\n" for time in range(5)))
+        table("id,mmsi,time,x\n" + "".join(f"{time % 2},2,{time},5\n" for time in range(6)))
 
 
 def test_a_file_without_a_track_column_can_be_one_track():

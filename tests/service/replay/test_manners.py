@@ -9,7 +9,7 @@ from uuid import uuid4
 
 import pytest
 
-from service.replay import run
+from service.replay import filtering, target
 from tests.service.client.bad_network import BadNetwork
 
 
@@ -85,8 +85,8 @@ def test_the_input_is_never_the_output(replay, tmp_path):
 def test_its_own_service_is_rid_of_finished_tracks_once_they_are_many(
     replay, server, monkeypatch, kept, left
 ):
-    monkeypatch.setattr(run, "service_url", lambda job: nullcontext(server.url))
-    monkeypatch.setattr(run, "_TRACKS_KEPT", kept)
+    monkeypatch.setattr(target, "service_url", lambda job: nullcontext(server.url))
+    monkeypatch.setattr(filtering, "_TRACKS_KEPT", kept)
     tracks = [uuid4().hex for _ in range(3)]
     rows = "".join(f"{track},{time},{time}\n" for time in range(20) for track in tracks)
     statuses = [row["status"] for row in replay("track,time,x\n" + rows, own_service=True).rows]

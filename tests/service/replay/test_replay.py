@@ -32,7 +32,8 @@ def test_a_file_alone_is_enough(replay):
     lines = flight(60, ("007", "4068e1"))
     lines[80] = "007,40,4000,9000\n"
     done = replay(positions(lines), "--smooth", own_service=True)
-    assert done.stdout.startswith("track,time,status,weight,x,y,vx,vy\n007,0.0,started,1.0,")
+    header = "track,time,status,weight,x,y,vx,vy,speed,course,position_std,reason"
+    assert done.stdout.startswith(f"{header}\n007,0.0,started,1.0,")
     assert done.rows[80]["status"] == "outlier"
     assert error_of(done.rows) < 4
     for words in ("track=track", "position sensor", '"std": [', "120 rows, 2 tracks", "%"):
@@ -66,7 +67,7 @@ def test_replay_and_http_read_a_file_alike(replay, server):
 
 
 def test_bad_rows_keep_their_places_and_formulas_stay_text(replay):
-    content = "mmsi,time,lat,lon\n=1+1,0,50,-1\nb,1,north,-1\nb,2,91,181\nb/c,3,50,-1\nb,4,50,-1\n"
+    content = "mmsi,time,lat,lon\n=1+1,0,50,-1\nb,1,north,-1\nb,2,95,181\nb/c,3,50,-1\nb,4,50,-1\n"
     done = replay(content)
     assert [(row["track"], row["status"]) for row in done.rows] == [
         ("'=1+1", "started"),

@@ -4,9 +4,8 @@ from uuid import uuid4
 
 import pytest
 
-from service.files import ReadOptions
 from service.replay import smoothing
-from service.replay.job import Job
+from service.replay.job import Job, Source
 from service.replay.run import run
 
 CONFIG = {
@@ -21,9 +20,7 @@ def test_a_track_longer_than_any_history_is_smoothed_in_pieces(server, tmp_path,
     file.write_text("time,x\n" + "".join(f"{t},{noise.gauss(t, 1)}\n" for t in range(9000)))
 
     def smoothed():
-        service = {"url": server.url, "api_key": None, "prefix": uuid4().hex, "append": False}
-        results = {"output": output, "plot": None, "speed": None, "smooth": True}
-        run(Job(file, CONFIG, ReadOptions(), **service, **results))
+        run(Job(Source(file, CONFIG), server.url, output=output, smooth=True, prefix=uuid4().hex))
         return [float(row["x"]) for row in csv.DictReader(output.read_text().splitlines())]
 
     whole = smoothed()

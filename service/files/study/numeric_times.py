@@ -1,0 +1,135 @@
+"""What the numbers mean in a column of times, or of dates, that has no unit."""
+
+from collections.abc import Sequence
+from itertools import islice, pairwise
+from statistics import median
+from time import time as now
+
+from service.files.columns import Column, Headers
+from service.files.dates import DAY, midnight_of
+from service.files.numbers import number_reader, tidied
+from service.files.options import FileError, hint, shown
+from service.files.times import calendar_of_digits, clock_of_digits
+from service.files.units import CALENDAR_DIGITS, CLOCK_DIGITS, TIME_OF_DAY, Unit, named_unit
+
+_UNIX_YEARS = (1e9, 4.1e9)  # 2001 to 2100
+_SPREADSHEET_YEARS = (25569, 73051)  # 1970 to 2100, in days
+_BEYOND_UNIX_SECONDS = 1e11
+_FRACTIONS = {"ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
+_MOST_ROWS = 100_000
+
+
+def evident_unit(cells: Sequence[str], decimal: str | None) -> Unit | None:
+    """The unit of numbers that are a date of our age in only one way."""
+    if cells and all(cell[:2] in ("19", "20") and calendar_of_digits(cell) for cell in cells):
+        return CALENDAR_DIGITS
+    if times := _numbers(cells, decimal):
+        for name in _FRACTIONS:
+            unit = named_unit(name, "time")
+            if unit and _UNIX_YEARS[0] < median(times) * unit.factor < _UNIX_YEARS[1]:
+                return unit
+    return None
+
+
+def unit_of(headers: Headers, column: Column, decimal: str | None, date: int | None) -> Unit | None:
+    """Refuses numbers that are hardly seconds, since every speed would be wrong."""
+    cells = headers.cells(column.place)
+    if unit := evident_unit(cells, decimal):
+        return unit
+    if not (times := _numbers(cells, decimal)):
+        return None
+    if all(map(clock_of_digits, cells)):
+        wholes = [tidied(cell).replace(",", ".").partition(".")[0] for cell in cells]
+        has_six_digits = all(len(whole) == 6 for whole in wholes)
+        skips = _skips_from_59_to_100(times)
+        if (has_six_digits and (date is not None or skips)) or (skips and date is not None):
+            if all(
+                clock_of_digits(c) for _, c in headers.whole_column(column.place) if c.isdigit()
+            ):
+                return CLOCK_DIGITS
+        elif skips:
+            raise _hardly_seconds(cells[0], column, "hours, minutes and seconds", "hhmmss")
+    if times[0] > _BEYOND_UNIX_SECONDS:
+        name = "ms" if times[0] < 1e14 else "us" if times[0] < 1e17 else "ns"
+        raise _hardly_seconds(cells[0], column, _FRACTIONS[name], name)
+    if _are_spreadsheet_days(times):
+        raise _hardly_seconds(cells[0], column, "a spreadsheet's date serial number", "excel")
+    if (
+        date is not None
+        and times[-1] <= DAY
+        and _starts_again_each_day(headers, column, decimal, date)
+    ):
+        return TIME_OF_DAY
+    return None
+
+
+def order_of_six_digits(headers: Headers, column: Column) -> bool | None:
+    """None for 230817 as a logger means it, with the year first, and True for NMEA's day first.
+
+    Of the readings that give real days in the past, the one that spans the least time is right.
+    """
+    cells = (tidied(cell) for _, cell in islice(headers.whole_column(column.place), _MOST_ROWS))
+    dates = {cell for cell in cells if cell.isdigit()}
+    spans: dict[bool | None, float] = {}
+    for day_first in (None, True):
+        try:
+            days = [midnight_of(date, day_first) for date in dates]
+        except ValueError:
+            continue
+        if max(days) < now() + DAY:
+            spans[day_first] = max(days) - min(days)
+    if not spans:
+        raise FileError(
+            f"{shown(min(dates))} in column {shown(column.header)} is no past date as YYMMDD or "
+            "DDMMYY. For MMDDYY give --month-first (over HTTP, day_first=false)"
+        )
+    if len(spans) == 2 and spans[None] == spans[True]:
+        headers.notes.append(
+            f"If {column.header} has the day first, not the year, give --day-first."
+        )
+    return min(spans, key=spans.__getitem__)
+
+
+def _numbers(cells: Sequence[str], decimal: str | None) -> list[float]:
+    """The distinct numbers in order, if most cells are numbers."""
+    read, found = number_reader(decimal), []
+    for cell in cells:
+        if ":" not in cell:
+            try:
+                found.append(read(cell) or 0.0)
+            except ValueError:
+                continue
+    return sorted(set(found)) if 2 * len(found) > len(cells) else []
+
+
+def _skips_from_59_to_100(times: Sequence[float]) -> bool:
+    """Whether the steps are more even as a clock's than as seconds."""
+    within = [b - a for a, b in pairwise(times) if a // 100 == b // 100]
+    across = [b - a - 40 for a, b in pairwise(times) if a // 100 + 1 == b // 100]
+    if len(within) < 3 or not across or times[0] < 1000:
+        return False
+    return median(across) <= 2 * median(within) < 40
+
+
+def _are_spreadsheet_days(times: Sequence[float]) -> bool:
+    earliest, latest = _SPREADSHEET_YEARS
+    if len(times) < 2 or times[0] < earliest or times[-1] > latest:
+        return False
+    finer_than_milliseconds = any(abs(time - round(time, 3)) > 1e-9 for time in times)
+    return finer_than_milliseconds and median(b - a for a, b in pairwise(times)) < 0.05
+
+
+def _starts_again_each_day(headers: Headers, time: Column, decimal: str | None, date: int) -> bool:
+    rows = (cells for _, cells in headers.records() if max(date, time.place) < len(cells))
+    for before, after in pairwise(rows):
+        if before[date] != after[date]:
+            first, second = (_numbers([row[time.place]], decimal) for row in (before, after))
+            return second < first
+    return False
+
+
+def _hardly_seconds(cell: str, column: Column, likely: str, unit: str) -> FileError:
+    return FileError(
+        f"{shown(cell)} in column {shown(column.header)} looks like {likely}, not seconds: "
+        f"give {hint('unit', 'time=' + unit)}, or --unit time=s"
+    )

@@ -1,0 +1,95 @@
+"""Put the spooled rows through a service: to their tracks, or if they have none, to a tracker."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any
+
+from service.replay import target
+from service.replay.associating import Associator
+from service.replay.intake import ONLY_TRACK, Intake
+from service.replay.job import Job, ReplayError, counted
+from service.replay.layout import Layout
+from service.replay.pacing import Pace, batches
+from service.replay.sending import Results, Sender, Steps
+from service.replay.smoothing import Smoother
+from steadytrack import Client
+
+# These take about 7 KB each, and deleting one takes as long as filtering dozens of rows.
+_TRACKS_KEPT = 30_000
+_ONLY_OF_TRACKERS = {"max_speed", "detection_probability", "clutter", "max_coast", "confirm"}
+_ONLY_OF_TRACKS = {"model", "kernel", "algorithm", "weights", "initial", "max_future"}
+
+
+def tracker_config(job: Job, intake: Intake, config: dict[str, Any]) -> dict[str, Any]:
+    max_speed = job.max_speed or config.get("max_speed") or intake.max_speed
+    if max_speed is None:
+        raise ReplayError("Detections need the targets' top speed in m/s: give --max-speed V")
+    # What the user gave stays where there is nothing else for it, so that the service says why not.
+    dropped = _ONLY_OF_TRACKS - (job.source.config.keys() if job.source.associate else set())
+    return {"ttl": None} | _without(config, dropped) | {"max_speed": max_speed}
+
+
+def filter_rows(
+    job: Job, intake: Intake, config: dict[str, Any], results: Results, written: Callable[[], None]
+) -> None:
+    """`written` is called after each batch."""
+    spool, report = results.spool, results.report
+    has_plots = bool(spool.plots) or job.source.associate
+    for_tracker = tracker_config(job, intake, config) if has_plots else {}
+    report.begin("Connecting" if job.url else "Starting a service", None)
+    with ExitStack() as stack:
+        url = stack.enter_context(target.service_url(job))
+        client = stack.enter_context(Client(url, api_key=job.api_key))
+        smoother = Smoother(job, client, spool) if job.smooth else None
+        history = _history(job, config, smoother)
+        sender = associator = None
+        if spool.tracks or not has_plots:
+            for_tracks = _without(config, _ONLY_OF_TRACKERS if has_plots else set()) | history
+            profile = stack.enter_context(target.temporary_profile(url, job.api_key, for_tracks))
+            if job.url and not job.append:
+                target.require_new_tracks(client, spool, job.prefix)
+            sender = Sender(job, client, results, profile)
+        if has_plots:
+            name = job.prefix + str(job.source.config.get("id") or ONLY_TRACK)
+            target.put_tracker(job, url, name, for_tracker | history)
+            period = job.scan_period or intake.scan_period
+            associator = Associator(job, client, results, name, period)
+        # Finished tracks are deleted, or the temporary store would grow with the file.
+        frees = job.url is None and (job.smooth or spool.tracks > _TRACKS_KEPT)
+
+        def settle(steps: Steps, layout: Layout | None) -> None:
+            results.store()
+            progress = spool.advance(steps) if smoother or frees else []
+            if smoother and layout:
+                smoother.collect(progress, layout)
+            if frees:
+                target.delete_finished(client, progress, job.prefix)
+            elif job.url:
+                namer.name(track for _, seq, track in steps if seq)
+
+        namer = target.Namer(client, intake.names, job.prefix)
+        report.begin("Filtering", spool.sendable)
+        for batch in batches(spool.in_time_order(), Pace(job.speed, report)):
+            if sender and (labelled := [row for row in batch if row.track is not None]):
+                settle(sender.send(labelled), sender.layout)
+            if associator and (plots := [row for row in batch if row.track is None]):
+                settle(associator.send(plots), associator.layout)
+            written()
+        if associator:
+            settle(associator.finish(), associator.layout)
+            report.say(
+                f"{counted(spool.plots, 'detection')} in {counted(associator.scans, 'scan')}."
+            )
+            if not period and associator.scans > max(spool.plots / 2, 100):
+                report.say("If each detection has its own time, give --scan-period SECONDS.")
+
+
+def _history(job: Job, config: dict[str, Any], smoother: Smoother | None) -> dict[str, int]:
+    given = config.get("history")
+    if smoother and not (isinstance(given, int) and given > smoother.history):
+        return {"history": smoother.history}
+    return {"history": 0} if job.url is None and "history" not in config else {}
+
+
+def _without(config: dict[str, Any], keys: set[str]) -> dict[str, Any]:
+    return {key: value for key, value in config.items() if key not in keys}
