@@ -18,9 +18,6 @@ class UnknownParameters:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if not scope.get("query_string"):
-            return await self._app(scope, receive, send)
-
         async def naming_them(message: Message) -> None:
             known = _known(scope) if message["type"] in _STARTS else None
             if known is not None and (names := _unknown(scope["query_string"], known)):
@@ -28,7 +25,7 @@ class UnknownParameters:
                 message = {**message, "headers": [*(message.get("headers") or ()), header]}
             await send(message)
 
-        await self._app(scope, receive, naming_them)
+        await self._app(scope, receive, naming_them if scope.get("query_string") else send)
 
 
 def _known(scope: Scope) -> tuple[str, ...] | None:

@@ -9,8 +9,8 @@ from typing import Any
 Page = list[dict[str, Any]]
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
-_PLAIN_COLUMNS = ("seq", "time", "status", "weight", "nis")
-_GEO_COLUMNS = ("lat", "lon", "alt", "speed", "course")
+PLAIN_COLUMNS = ("seq", "time", "status", "weight", "nis")
+GEO_COLUMNS = ("lat", "lon", "alt", "speed", "course")
 
 
 def spreadsheet_text(cell: str) -> str:
@@ -23,14 +23,14 @@ def as_csv(
     pages: Iterable[Page], labels: Sequence[str], on_earth: bool, measured: Sequence[str]
 ) -> Iterator[bytes]:
     """`measured` names the measurement's fields, with `values[i]` for one of its values."""
-    geo = _GEO_COLUMNS if on_earth else ()
-    header = ["track", *_PLAIN_COLUMNS, *labels, *(f"std_{label}" for label in labels), *geo]
-    yield _csv_lines([header + [f"measured_{name}" for name in measured]])
+    geo = GEO_COLUMNS if on_earth else ()
+    header = ["track", *PLAIN_COLUMNS, *labels, *(f"std_{label}" for label in labels), *geo]
+    yield csv_lines([header + [f"measured_{name}" for name in measured]])
     for page in pages:
-        yield _csv_lines(
+        yield csv_lines(
             [
                 estimate["track"],
-                *(estimate[name] for name in _PLAIN_COLUMNS),
+                *(estimate[name] for name in PLAIN_COLUMNS),
                 *estimate["state"],
                 *estimate["std"],
                 *(estimate["geo"][name] for name in geo),
@@ -42,13 +42,19 @@ def as_csv(
 
 def geojson_features(page: Page) -> Page:
     """A point for each estimate: unlike a line, that needs no cut at the antimeridian."""
-    features = []
-    for estimate in page:
-        geo = estimate["geo"]
-        place = [geo["lon"], geo["lat"]] + ([] if math.isnan(geo["alt"]) else [geo["alt"]])
-        geometry = {"type": "Point", "coordinates": place}
-        features.append({"type": "Feature", "geometry": geometry, "properties": estimate})
-    return features
+    return [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": point(estimate)},
+            "properties": estimate,
+        }
+        for estimate in page
+    ]
+
+
+def point(estimate: dict[str, Any]) -> list[float]:
+    geo = estimate["geo"]
+    return [geo["lon"], geo["lat"]] + ([] if math.isnan(geo["alt"]) else [geo["alt"]])
 
 
 def _flattened(measurement: dict[str, Any]) -> dict[str, Any]:
@@ -56,7 +62,7 @@ def _flattened(measurement: dict[str, Any]) -> dict[str, Any]:
     return measurement | {f"values[{index}]": value for index, value in enumerate(values)}
 
 
-def _csv_lines(rows: Iterable[Sequence[object]]) -> bytes:
+def csv_lines(rows: Iterable[Sequence[object]]) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows([_cell(value) for value in row] for row in rows)
     return text.getvalue().encode()

@@ -39,6 +39,7 @@ _TOO_WIDE = (
 )
 _FORECAST_MARGIN = 2.0  # a mixture's forecast is not quite its mean velocity's
 _METRES_A_DEGREE = 110_000.0
+_ANYWHERE = 1e100  # finite, since infinite bounds mark an unknown past
 _NONE = -1
 
 
@@ -65,11 +66,24 @@ def follow(tf: TrackFilter, places: Array, owners: Indices, estimates: Array) ->
     return dict(zip(moves[:count, 0].astype(int).tolist(), scores, strict=True))
 
 
+def scores_of(tf: TrackFilter, place: Array, latest: Array) -> bytes:
+    """The scores of a stored track, whose `latest` estimate may never have been followed."""
+    if not place[SIDE]:
+        return follow(tf, with_unknown_past(1), np.zeros(1, np.int64), latest).get(0, NOWHERE)
+    scores = np.empty(2)
+    _fill_scores(place, int(tf.on_earth), scores)
+    return scores.tobytes()
+
+
 def with_unknown_past(count: int) -> Array:
     """The places of tracks whose earlier estimates were never followed."""
     places = np.zeros((count, SIZE))
     places[:, WEST : NORTH + 1] = -math.inf, -math.inf, math.inf, math.inf
     return places
+
+
+def has_unknown_past(place: bytes) -> bool:
+    return bool(struct.unpack_from("<d", place, 8 * WEST)[0] == -math.inf)
 
 
 @lru_cache(maxsize=256)
@@ -98,16 +112,26 @@ def _follow(plan: Indices, places: Array, owners: Indices, estimates: Array, mov
             continue
         noise = abs(_or_zero(estimate, plan[4]))
         speed = abs(_or_zero(estimate, plan[2])) + abs(_or_zero(estimate, plan[3]))
-        reach = math.inf if plan[6] else _FORECAST_MARGIN * (speed * HORIZON_SECONDS + noise)
+        reach = _ANYWHERE if plan[6] else _FORECAST_MARGIN * (speed * HORIZON_SECONDS + noise)
         if on_earth:
             noise, reach = noise / _METRES_A_DEGREE, reach / _METRES_A_DEGREE
         grew = _extend(place, x, y, _reach_east(x, y, reach) if on_earth else reach, reach)
         if _move(place, x, y, noise) or grew:
             moves[count, 0] = owners[i]
-            moves[count, 1] = _score(NOW + on_earth, place[COLUMN], place[ROW], place[SIDE])
-            moves[count, 2] = _score(EVER + on_earth, *_cell_of_bounds(place))
+            moves[count, 1], moves[count, 2] = _scores(place, on_earth)
             count += 1
     return count
+
+
+@entry("void(f8[::1], i8, f8[::1])")
+def _fill_scores(place: Array, on_earth: int, scores: Array) -> None:
+    scores[0], scores[1] = _scores(place, on_earth)
+
+
+@compiled
+def _scores(place: Array, on_earth: int) -> tuple[float, float]:
+    now = _score(NOW + on_earth, place[COLUMN], place[ROW], place[SIDE])
+    return now, _score(EVER + on_earth, *_cell_of_bounds(place))
 
 
 @compiled

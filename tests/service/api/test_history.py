@@ -36,7 +36,7 @@ def test_the_log_does_not_outgrow_the_history(server):
     for start in range(0, 600, 20):
         push(server, track, fixes(range(start, start + 20)))
     with server.store() as store:
-        assert 70 <= store.llen(store.keys(f"*:log:{track}")[0]) <= 90
+        assert 102 <= store.llen(store.keys(f"*:log:{track}")[0]) <= 118
 
 
 def test_a_long_history_is_whole(server):

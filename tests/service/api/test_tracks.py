@@ -156,4 +156,4 @@ def test_unknown_routes_and_methods_are_problems(server):
     assert "/v2" in refusal(server.http.get("/v2"), 404)
     response = server.http.put("/v1/tracks")
     assert "PUT" in refusal(response, 405)
-    assert response.headers["allow"] == "GET, POST"
+    assert response.headers["allow"] == "GET, HEAD, PATCH, POST"

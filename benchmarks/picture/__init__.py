@@ -1,0 +1,1 @@
+"""How fast boxes are answered, and what their index costs measurements."""
