@@ -4,7 +4,7 @@ import math
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,8 @@ _MARGIN = 128
 _RESOLUTIONS = "cclliiihhff"
 # Odd levels are land: continents, islands in lakes, Antarctica. Even ones are lakes and ponds.
 _LAND = 1
+# Eurasia has a million points. Those far from a tile are passed over this many at a time.
+_RUN = 256
 
 
 class Shore(NamedTuple):
@@ -26,12 +28,25 @@ class Shore(NamedTuple):
     points: list[int]  # x, y, x, y, ... from the tile's north-west corner
 
 
+class _Boxes(NamedTuple):
+    south_west: NDArray[np.float32]
+    north_east: NDArray[np.float32]
+
+    @classmethod
+    def around(cls, places: NDArray[np.float32], starts: NDArray[np.int64]) -> Self:
+        return cls(np.minimum.reduceat(places, starts), np.maximum.reduceat(places, starts))
+
+    def touching(self, low: Points, high: Points) -> NDArray[np.bool_]:
+        reaches = (self.north_east >= low) & (self.south_west <= high)
+        return reaches[:, 0] & reaches[:, 1]
+
+
 class _Outlines(NamedTuple):
     places: NDArray[np.float32]  # longitude, latitude
     starts: NDArray[np.int64]
     levels: NDArray[np.int64]
-    south_west: NDArray[np.float32]
-    north_east: NDArray[np.float32]
+    boxes: _Boxes
+    runs: _Boxes
 
 
 @cache
@@ -66,8 +81,8 @@ def _outlines(resolution: str) -> _Outlines:
         places,
         np.append(starts, len(places)),
         levels,
-        np.minimum.reduceat(places, starts),
-        np.maximum.reduceat(places, starts),
+        _Boxes.around(places, starts),
+        _Boxes.around(places, np.arange(0, len(places), _RUN)),
     )
 
 
@@ -79,24 +94,36 @@ def shores_in(zoom: int, column: int, row: int) -> list[Shore]:
     east, south = _place_at((corner + EXTENT + _MARGIN) / side)
     low, high = np.array([west, south]), np.array([east, north])
 
-    near = ((outlines.north_east >= low) & (outlines.south_west <= high)).all(axis=1)
-    found = np.flatnonzero(near)
+    found = np.flatnonzero(outlines.boxes.touching(low, high))
     # What is smaller than a pixel would only be a speck.
-    sizes = (outlines.north_east[found] - outlines.south_west[found]).max(axis=1)
+    sizes = (outlines.boxes.north_east[found] - outlines.boxes.south_west[found]).max(axis=1)
     found = found[sizes > (east - west) / 512]
 
+    near_runs = outlines.runs.touching(low, high)
     shores = []
     for index in found[np.argsort(outlines.levels[found], kind="stable")]:
-        ring = outlines.places[outlines.starts[index] : outlines.starts[index + 1]].astype(float)
+        ring = outlines.places[
+            _worth_reading(*outlines.starts[index : index + 2], near_runs)
+        ].astype(float)
         for axis in 0, 1:
-            if outlines.south_west[index, axis] < low[axis]:
+            if outlines.boxes.south_west[index, axis] < low[axis]:
                 ring = _cut(ring, ring[:, axis] - low[axis])
-            if outlines.north_east[index, axis] > high[axis]:
+            if outlines.boxes.north_east[index, axis] > high[axis]:
                 ring = _cut(ring, high[axis] - ring[:, axis])
         if len(ring) >= 3:
             points = np.rint(_mercator(ring) * side - corner).astype(int)
             shores.append(Shore(bool(outlines.levels[index] & _LAND), points.ravel().tolist()))
     return shores
+
+
+def _worth_reading(start: int, stop: int, near_runs: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """Of a run that stays clear of the tile, only the ends: the line between them does too."""
+    if stop - start <= _RUN:
+        return np.arange(start, stop)
+    runs = np.arange(start // _RUN, (stop - 1) // _RUN + 1)
+    whole = _RUN * runs[near_runs[runs], None] + np.arange(_RUN)
+    ends = _RUN * runs[:, None] + [0, _RUN - 1]
+    return np.unique(np.concatenate([whole.ravel(), ends.ravel()]).clip(start, stop - 1))
 
 
 def _cut(ring: Points, inside_by: Points) -> Points:

@@ -1,9 +1,13 @@
 // What the plan and the charts share: the style sheet's colours, and sharp canvases.
 
 const style = getComputedStyle(document.documentElement);
+const family = style.fontFamily;
 const NAMES = [
   "scope",
+  "land",
+  "shore",
   "grid",
+  "ring",
   "faint",
   "text",
   "track",
@@ -12,7 +16,11 @@ const NAMES = [
   "plot",
   "outlier",
   "recovered",
+  "detection",
+  "ruler",
 ];
+
+export const font = (size, weight = 400) => `${weight} ${size}px ${family}`;
 
 export const colours = Object.fromEntries(
   NAMES.map((name) => [name, style.getPropertyValue(`--${name}`).trim()]),
@@ -30,7 +38,17 @@ export function blank(canvas, width, height) {
   context.setTransform(ratio, 0, 0, ratio, 0, 0);
   context.fillStyle = colours.scope;
   context.fillRect(0, 0, width, height);
-  context.font = `11px ${style.fontFamily}`;
+  context.font = font(11);
   context.textBaseline = "middle";
   return context;
+}
+
+/** Text with a dark edge, which can be read over land and lines. */
+export function writeText(context, text, left, top, colour) {
+  context.strokeStyle = colours.scope;
+  context.lineWidth = 3;
+  context.lineJoin = "round";
+  context.strokeText(text, left, top);
+  context.fillStyle = colour;
+  context.fillText(text, left, top);
 }

@@ -1,7 +1,7 @@
 // Numbers and times as text.
 
 // Times between the years 1973 and 5138 are taken to be Unix times.
-const UNIX_TIMES = [1e8, 1e11];
+export const isUnixTime = (seconds) => seconds >= 1e8 && seconds <= 1e11;
 
 // Making a formatter costs far more than using one.
 const BY_DIGITS = Array.from(
@@ -18,13 +18,7 @@ export function formatNumber(value, digits = 4) {
     size !== 0 && (size < 1e-3 || size >= 1e9)
       ? value.toExponential(Math.min(2, digits - 1))
       : BY_DIGITS[digits - 1].format(value);
-  return text.replace(/^-/, "−");
-}
-
-export function formatLength(metres, digits = 4) {
-  return Math.abs(metres) >= 1000
-    ? `${formatNumber(metres / 1000, digits)} km`
-    : `${formatNumber(metres, digits)} m`;
+  return text.replace(/^-0$/, "0").replace(/^-/, "−");
 }
 
 export function formatBearing(degrees) {
@@ -40,10 +34,28 @@ export function formatPlace([lat, lon]) {
   return `${part(lat, "NS")} ${part(lon, "EW")}`;
 }
 
+export const formatCourse = (degrees) =>
+  `${String((Math.round(degrees) + 360) % 360).padStart(3, "0")}°`;
+
+/** [date, time of day]. A time from another origin has no date, and its hours run past 24. */
+export function clockFace(seconds) {
+  if (isUnixTime(seconds)) return new Date(seconds * 1000).toISOString().slice(0, 19).split("T");
+  const whole = Math.floor(Math.abs(seconds));
+  const parts = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60, whole % 60];
+  const face = parts.map((part) => String(part).padStart(2, "0")).join(":");
+  return ["", seconds < 0 ? `−${face}` : face];
+}
+
 export function formatTime(seconds) {
-  if (seconds === null) return "–";
-  if (seconds < UNIX_TIMES[0] || seconds > UNIX_TIMES[1]) return `${formatNumber(seconds, 9)} s`;
+  if (!isUnixTime(seconds)) return `${formatNumber(seconds, 9)} s`;
   return `${new Date(seconds * 1000).toISOString().slice(0, 21).replace("T", " ")} UTC`;
+}
+
+export function formatDuration(seconds) {
+  if (seconds < 60) return `${Math.floor(seconds)} s`;
+  if (seconds < 7200) return `${Math.floor(seconds / 60)} min`;
+  if (seconds < 172_800) return `${Math.floor(seconds / 3600)} h`;
+  return `${formatCount(Math.floor(seconds / 86_400))} d`;
 }
 
 /** The smallest of 1, 2, 5, 10, 20... times a power of ten that is at least `value`. */

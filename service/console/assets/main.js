@@ -1,19 +1,27 @@
-// Builds the console. data/ follows the service; plan/ and panels/ show what it finds.
+// Builds the console. data/ follows the service, time/ works out the picture at one time, and
+// plan/ (over map/) and panels/ show it.
 
 import { follow } from "./data/feed.js";
+import { Trackers } from "./data/scans.js";
 import { Tracks } from "./data/tracks.js";
 import { byId } from "./dom.js";
 import { showDetails } from "./panels/details.js";
 import { askForKey } from "./panels/key.js";
 import { showList } from "./panels/list.js";
-import { reportConnection, showStatus } from "./panels/status.js";
+import { isConnected, reportConnection, showStatus } from "./panels/status.js";
+import { showTimeline } from "./panels/timeline.js";
+import { showWelcome } from "./panels/welcome.js";
 import { showPlan } from "./plan/controls.js";
+import { Picture } from "./time/picture.js";
 
-const tracks = new Tracks();
-showDetails(tracks);
-showPlan(tracks);
-showList(tracks);
-showStatus(tracks);
+const [tracks, trackers] = [new Tracks(), new Trackers()];
+const picture = new Picture(tracks, trackers);
+showDetails(picture);
+const plan = showPlan(picture);
+showList(picture, plan);
+showStatus(picture);
+showTimeline(picture);
+showWelcome(picture);
 
 // The address names the selected track, so that it can be shared.
 const selectFromAddress = () =>
@@ -27,10 +35,11 @@ tracks.addEventListener("select", () => {
 });
 
 window.addEventListener("keydown", (event) => {
-  if (event.target.matches("input, select") || event.ctrlKey || event.metaKey || event.altKey)
-    return;
-  if (event.key === "Escape") tracks.select(null);
-  if (event.key === "f") byId("follow").click();
+  const isTyping = event.target.matches("input:not([type=range]), select");
+  if (isTyping || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (event.key === "Escape") plan.ruler.isOn ? plan.toggleRuler() : tracks.select(null);
+  const button = { f: "follow", m: "measure", p: "play", l: "live" }[event.key];
+  if (button) byId(button).click();
   if (event.key === "/") {
     event.preventDefault();
     byId("search").focus();
@@ -38,3 +47,4 @@ window.addEventListener("keydown", (event) => {
 });
 
 follow(tracks, { report: reportConnection, askForKey });
+trackers.follow(isConnected);

@@ -28,3 +28,5 @@ export function throttled(work, intervalMs) {
     work();
   };
 }
+
+export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));

@@ -20,7 +20,7 @@ _OFFLINE = (
     "--no-first-run",
 )
 
-_PIXELS_OF = """([canvasId, colourName]) => {
+_PIXELS_OF = """([canvasId, colourName, slack]) => {
   const canvas = document.getElementById(canvasId);
   const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
   copy.drawImage(canvas, 0, 0);
@@ -29,7 +29,7 @@ _PIXELS_OF = """([canvasId, colourName]) => {
   const colour = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
   const found = [];
   for (let at = 0; at < data.length; at += 4) {
-    if (colour.every((value, channel) => Math.abs(data[at + channel] - value) < 45)) {
+    if (colour.every((value, channel) => Math.abs(data[at + channel] - value) < slack)) {
       found.push([(at / 4) % canvas.width, Math.floor(at / 4 / canvas.width)]);
     }
   }
@@ -57,14 +57,28 @@ class Console:
     def __init__(self, page):
         self.page = page
         self.connection = page.locator("#connection")
-        self.ids = page.locator(".row .id")
+        self.names = page.locator(".row .name")
 
     def select(self, track_id):
         self.page.fill("#search", track_id)
-        expect(self.ids.first).to_have_text(track_id)
+        expect(self.names.first).to_have_text(track_id)
         self.page.locator(".row").first.click()
-        expect(self.page.locator("#selected-id")).to_have_text(track_id)
+        expect(self.page.locator("#selected-name")).to_have_text(track_id)
         self.page.fill("#search", "")
+
+    def prefer(self, **choices):
+        """Sets menus and boxes of the Display panel, by their ids."""
+        self.page.click("#show-display")
+        for control, choice in choices.items():
+            if isinstance(choice, bool):
+                self.page.set_checked(f"#{control}", choice)
+            else:
+                self.page.select_option(f"#{control}", choice)
+        self.page.click("#show-display")
+        self.painted()
+
+    def column(self, name):
+        return self.page.locator(f".row .{name}")
 
     def figure(self, name):
         term = self.page.get_by_text(name, exact=True)
@@ -82,13 +96,29 @@ class Console:
             "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
         )
 
-    def pixels(self, colour, canvas="scope"):
+    def pixels(self, colour, canvas="scope", slack=45):
         """Where one of the style sheet's colours appears."""
-        return self.page.evaluate(_PIXELS_OF, [canvas, colour])
+        return self.page.evaluate(_PIXELS_OF, [canvas, colour, slack])
 
     def point_at(self, left, top):
         box = self.page.locator("#scope").bounding_box()
         self.page.mouse.move(box["x"] + left, box["y"] + top)
+
+    def click_at(self, left, top):
+        self.point_at(left, top)
+        self.page.mouse.down()
+        self.page.mouse.up()
+
+    def colour_at(self, left, top):
+        red, green, blue, _ = self.page.evaluate(
+            "([x, y]) => [...scope.getContext('2d').getImageData(x, y, 1, 1).data]", [left, top]
+        )
+        return f"#{red:02x}{green:02x}{blue:02x}"
+
+    def style(self, colour):
+        return self.page.evaluate(
+            "name => getComputedStyle(scope).getPropertyValue(`--${name}`).trim()", colour
+        )
 
     def readout(self, left, top):
         self.painted()
@@ -107,6 +137,16 @@ class Console:
     def pixel_of(self, x, y):
         """Where a local position is drawn."""
         (x0, y0), (x1, y1) = self.metres_at(100, 100), self.metres_at(400, 400)
+        return 100 + 300 * (x - x0) / (x1 - x0), 100 + 300 * (y - y0) / (y1 - y0)
+
+    def pixel_of_place(self, lat, lon):
+        """Where a place is drawn, if the map is Mercator's."""
+
+        def mercator(lat, lon):
+            return lon, math.asinh(math.tan(math.radians(lat)))
+
+        (x0, y0), (x1, y1) = (mercator(*self.place_at(at, at)) for at in (100, 400))
+        x, y = mercator(lat, lon)
         return 100 + 300 * (x - x0) / (x1 - x0), 100 + 300 * (y - y0) / (y1 - y0)
 
     def mark(self, colour):

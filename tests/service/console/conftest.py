@@ -3,7 +3,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from service.client import Client
+from steadytrack import Client
 from tests.service.console.chromium import Console, find_chromium, launch
 from tests.support.processes import Server
 
@@ -42,10 +42,10 @@ def visit(browser):
     """Opens a page. The test fails if it throws, breaks its policy or asks another origin."""
     contexts, faults = [], []
 
-    def open_page(url, **options):
+    def open_page(url, also_asks=None, **options):
         def check_origin(request):
             asked = urlsplit(request.url)
-            if asked.scheme != "data" and asked.netloc != urlsplit(url).netloc:
+            if asked.scheme != "data" and asked.netloc not in (urlsplit(url).netloc, also_asks):
                 faults.append(f"asked for {request.url}")
 
         options.setdefault("viewport", {"width": 1200, "height": 700})

@@ -2,7 +2,7 @@ import subprocess
 
 from playwright.sync_api import expect
 
-from service.client import Client
+from steadytrack import Client
 from tests.service.console.traffic import add_track, eastbound
 from tests.support.api import POSITION
 from tests.support.tools import needs_curl
@@ -16,24 +16,25 @@ def test_the_advice_for_an_empty_service_works_as_shown(visit, service, client):
     subprocess.run(["sh", "-ec", advice.inner_text()], check=True, capture_output=True)
     expect(advice).to_be_hidden()
     console.select("a1")
-    expect(console.figure("From radar")).to_have_text("9 km at 045.0°")
+    expect(console.figure("Position")).to_have_text("50.78000°N 1.25000°W")
 
 
 def test_tracks_appear_advance_and_go(visit, service, client):
     console = visit(service.url)
-    expect(console.connection).to_have_text("Live")
+    expect(console.connection).to_have_text("Connected")
     client.create({"sensor": POSITION}, id="idle")
     add_track(client, "a", eastbound(range(5)))
-    expect(console.ids).to_have_text(["a", "idle"])
+    expect(console.names).to_have_text(["a", "idle"])
     console.select("a")
     expect(console.figure("Measurements")).to_have_text("5")
 
     client.push_many("a", eastbound(range(5, 30)))
-    expect(console.figure("Velocity")).to_have_text("100 m/s to 090.0°")
+    expect(console.figure("Speed")).to_have_text("360 km/h")
+    expect(console.figure("Course")).to_have_text("090.0°")
     expect(console.page.locator("#outlier-share")).to_have_text("0 of 30 ignored")
 
     client.delete("a")
-    expect(console.ids).to_have_text(["idle"])
+    expect(console.names).to_have_text(["idle"])
     expect(console.page.locator("#details")).to_be_hidden()
 
 
@@ -68,7 +69,7 @@ def test_past_the_limit_a_track_is_found_by_its_whole_id(visit, start_server):
     page.fill("#search", unlisted["id"])
     expect(page.locator(".row")).to_have_count(0)
     page.press("#search", "Enter")
-    expect(page.locator("#selected-id")).to_have_text(unlisted["id"])
+    expect(page.locator("#selected-name")).to_have_text(unlisted["id"])
 
 
 def test_a_read_key_is_asked_for_once_and_outlasts_a_restart(visit, start_server):
@@ -97,7 +98,7 @@ def test_a_read_key_is_asked_for_once_and_outlasts_a_restart(visit, start_server
         server.start()
         client.push_many("a", eastbound(range(5, 9)))
         page.context.set_offline(False)
-        expect(console.connection).to_have_text("Live")
+        expect(console.connection).to_have_text("Connected")
         expect(share).to_have_text("0 of 9 ignored")
 
         # Only the socket's estimates count towards the rate.

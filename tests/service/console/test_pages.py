@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from playwright.sync_api import Error, expect
 
@@ -46,8 +48,25 @@ def test_ids_stay_text(visit, service, client):
         console.select(track_id)
         # Three samples show that the history's address was built correctly.
         expect(console.page.locator("#outlier-share")).to_have_text("0 of 3 ignored")
-    assert sorted(console.ids.all_text_contents()) == sorted(HOSTILE_IDS)
+    assert sorted(console.names.all_text_contents()) == sorted(HOSTILE_IDS)
     assert console.page.locator("main img, main svg").count() == 0
+
+
+def test_names_and_notes_stay_text(visit, service, client):
+    name, note = HOSTILE_IDS[:2]
+    add_track(client, "235", eastbound(range(3)), meta={"name": name, note: {"a": note}})
+    add_track(client, "236", eastbound(range(3)), meta={"name": {"not": "text"}})
+    console = visit(service.url)
+    console.select(name)
+    expect(console.names).to_have_text([name, "236"])
+    expect(console.page.locator("#setup")).to_contain_text("235")
+    assert json.loads(console.figure(note).inner_text()) == {"a": note}
+    assert console.page.locator("main img, main svg").count() == 0
+
+    client.patch("235", {"meta": {"name": "Red Falcon"}})
+    expect(console.page.locator("#selected-name")).to_have_text("Red Falcon")
+    console.page.fill("#search", "235")
+    expect(console.names).to_have_text(["Red Falcon"])
 
 
 def test_the_browser_would_refuse_markup(browser, service):

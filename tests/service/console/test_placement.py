@@ -8,11 +8,10 @@ from playwright.sync_api import expect
 from pyproj import Geod
 from pytest import approx
 
-from tests.service.console.traffic import RADAR, add_track, eastbound, plot
+from tests.service.console.traffic import GPS, RADAR, add_track, eastbound, plot
 from tests.support.api import POSITION
 
 WGS84 = Geod(ellps="WGS84")
-GPS = {"type": "geodetic", "std": [5, 5]}
 TIMES = range(30)
 LINEAR = {
     "model": {
@@ -123,14 +122,13 @@ def test_a_radar_site_is_the_centre_of_the_rings(visit, service, client):
     add_track(client, "a", [*eastbound(TIMES), plot(30, 2000, 2000)], sensor=radar)
     console = visit(f"{service.url}/#track=a")
     expect(console.page.locator("#outlier-share")).to_have_text("1 of 31 ignored")
-    expect(console.page.locator("#cursor")).to_have_text("Rings around 60.00000°N 5.00000°E")
     lon, lat, _ = WGS84.fwd(5, 60, 45, math.hypot(2000, 2000))
     mark = console.mark("outlier")
     assert console.place_at(*mark) == approx((lat, lon), abs=4e-4)
     assert float(console.readout(*mark).rpartition(" at ")[2].rstrip("°")) == approx(45, abs=0.5)
 
 
-def test_the_map_keeps_geodesic_ranges_and_bearings(visit, service):
+def test_ranges_and_bearings_are_geodesic(visit, service):
     page = visit(service.url).page
     rng = np.random.default_rng(0)
     for lat, lon in (0, 0), (89.9, 40), (-45, 179.9):

@@ -5,7 +5,6 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from tests.service.console.traffic import add_track, eastbound, plot
-from tests.support.api import POSITION
 
 
 @pytest.fixture
@@ -13,7 +12,7 @@ def console(visit, service, client):
     add_track(client, "north", eastbound(range(40)))
     add_track(client, "south", eastbound(range(40), y=-3000))
     opened = visit(service.url, has_touch=True)
-    opened.until(lambda: len(opened.pixels("track")) > 300)
+    opened.until(lambda: len(opened.pixels("track")) > 100)
     return opened
 
 
@@ -33,10 +32,8 @@ def test_the_mouse_picks_pans_and_zooms(console):
     assert console.metres_at(380, 250) == approx(held, rel=0.01)
 
     page.click("#fit")
-    console.point_at(*console.pixel_of(3900, -3000))
-    page.mouse.down()
-    page.mouse.up()
-    expect(page.locator("#selected-id")).to_have_text("south")
+    console.click_at(*console.pixel_of(3900, -3000))
+    expect(page.locator("#selected-name")).to_have_text("south")
     assert page.url.endswith("#track=south")
 
 
@@ -44,7 +41,7 @@ def test_two_fingers_zoom(console):
     across = metres_across(console)
     session = console.page.context.new_cdp_session(console.page)
     for kind, half_gap in ("touchStart", 50), ("touchMove", 75), ("touchMove", 100):
-        fingers = [{"x": 600 + side * half_gap, "y": 300} for side in (-1, 1)]
+        fingers = [{"x": 700 + side * half_gap, "y": 300} for side in (-1, 1)]
         session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
     session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     assert metres_across(console) == approx(across / 2, rel=0.01)
@@ -60,9 +57,9 @@ def test_the_keyboard_does_everything(console):
 
     page.keyboard.press("/")
     page.keyboard.type("OUT")
-    expect(console.ids).to_have_text(["south"])
+    expect(console.names).to_have_text(["south"])
     page.keyboard.press("ArrowDown")
-    expect(page.locator("#selected-id")).to_have_text("south")
+    expect(page.locator("#selected-name")).to_have_text("south")
 
     console.painted()
     page.press("#scope", "f")
@@ -104,30 +101,34 @@ def test_the_ellipse_is_the_95_percent_region(visit, service, client):
 
     def is_shaded(beyond, aside):
         x, y = ((9000 + beyond + side * aside) / math.sqrt(2) for side in (1, -1))
-        _, green, blue, _ = console.page.evaluate(
-            "([x, y]) => [...scope.getContext('2d').getImageData(x, y, 1, 1).data]",
-            console.pixel_of(x, y),
-        )
+        _, green, blue = bytes.fromhex(console.colour_at(*console.pixel_of(x, y))[1:])
         return green > 0.8 * blue
 
     assert is_shaded(2300, 0) and not is_shaded(2600, 0)
     assert is_shaded(-1000, 300) and not is_shaded(-1000, 450)
 
 
-@pytest.mark.parametrize(("speed", "expected"), [(0.01, None), (50, 0)])
-def test_a_target_has_a_heading_only_when_it_plainly_moves(visit, service, client, speed, expected):
-    fixes = [{"time": time, "x": speed * time, "y": 0} for time in range(20)]
-    add_track(client, "a", fixes, sensor=POSITION)
-    heading = visit(service.url).page.evaluate(
-        """async () => {
-          const { getTrack } = await import("./assets/data/api.js");
-          const { Track } = await import("./assets/data/track.js");
-          const { localFrame } = await import("./assets/geometry/frames.js");
-          const { shapeOf } = await import("./assets/geometry/shape.js");
-          const { id, config, estimate } = await getTrack("a");
-          const track = new Track(id, config);
-          track.add(estimate, 1);
-          return shapeOf(track, localFrame, 1).heading;
-        }"""
-    )
-    assert heading == approx(expected, abs=0.01)
+def test_a_speed_vector_ends_where_the_target_will_be(console):
+    console.prefer(vectors="10", names=False, rings=False, grid=False)
+    console.page.click("#zoom-out")
+    expect(console.page.locator("#legend-vector")).to_have_text("10 s ahead")
+    tip = max(console.pixels("track", slack=130))
+    assert console.metres_at(*tip)[0] == approx(3900 + 10 * 100, abs=60)
+
+    console.prefer(vectors="0")
+    assert console.metres_at(*max(console.pixels("track", slack=130)))[0] < 4200
+
+
+def test_a_ruler_on_two_tracks_moves_with_them(console, client):
+    ends = [console.pixel_of(3900, y) for y in (5000, -3000)]
+    console.page.keyboard.press("m")
+    for left, top in ends:
+        console.click_at(left + 4, top - 4)
+    reading = console.page.locator("#reading")
+    expect(reading).to_have_text("north to south: 8 km at 180.0°")
+    expect(console.page.locator("#details")).to_be_hidden()
+
+    client.push_many("south", eastbound(range(40, 100), y=-3000))
+    expect(reading).to_have_text("north to south: 10 km at 143.1°")
+    console.page.keyboard.press("Escape")
+    expect(reading).to_be_hidden()

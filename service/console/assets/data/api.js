@@ -2,29 +2,45 @@
 
 const KEY_ITEM = "steadytrack-key";
 const TIMEOUT_MS = 15_000;
-const IN_FULL = { detail: "full", measurement: true };
+export const IN_FULL = { detail: "full", measurement: true };
 
 export class KeyNeeded extends Error {}
 
 export const savedKey = () => sessionStorage.getItem(KEY_ITEM);
 export const saveKey = (key) => sessionStorage.setItem(KEY_ITEM, key);
 
-/** Resolves to the answer's JSON, or to null where the track does not exist. */
-async function get(path, query) {
+// The Date header counts whole seconds, so a smaller difference is no evidence.
+const CLOCK_SLACK_MS = 3000;
+let serverAheadMs = 0;
+
+/** Unix time by the service's clock, since a browser's may be wrong. */
+export const serverTime = () => (Date.now() + serverAheadMs) / 1000;
+
+/** Resolves to null where there is no such thing. */
+async function request(path, query, { cache = "no-store", timeoutMs = TIMEOUT_MS } = {}) {
   const key = savedKey();
   const response = await fetch(`v1/${path}?${new URLSearchParams(query)}`, {
     headers: key ? { Authorization: `Bearer ${key}` } : {},
-    cache: "no-store",
-    signal: AbortSignal.timeout(TIMEOUT_MS),
+    cache,
+    signal: AbortSignal.timeout(timeoutMs),
   });
   if (response.status === 401) throw new KeyNeeded();
   if (response.status === 404) return null;
   if (!response.ok) throw new Error((await response.json()).detail);
-  return response.json();
+  return response;
 }
 
-export function listTracks(limit, cursor) {
-  return get("tracks", { limit, ...IN_FULL, ...(cursor && { cursor }) });
+const get = async (...parts) => (await request(...parts))?.json() ?? null;
+
+/** The first request of each connection. */
+export async function greet() {
+  const response = await request("tracks", { limit: 1 });
+  const ahead = Date.parse(response.headers.get("Date")) - Date.now();
+  serverAheadMs = Math.abs(ahead) > CLOCK_SLACK_MS ? ahead : 0;
+}
+
+export function listTracks(limit, cursor, filters) {
+  return get("tracks", { limit, ...filters, ...IN_FULL, ...(cursor && { cursor }) });
 }
 
 export function getTrack(id) {
@@ -36,15 +52,46 @@ export async function getHistory(id, after) {
   return answer?.estimates ?? [];
 }
 
+/** Resolves to the estimates of all tracks, or to null as soon as there are more than `most`. */
+export async function exportEstimates(query, most) {
+  const response = await request("export", { format: "ndjson", ...query }, { timeoutMs: 60_000 });
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  const estimates = [];
+  let unfinished = "";
+  for (let chunk; !(chunk = await reader.read()).done; ) {
+    const lines = (unfinished + chunk.value).split("\n");
+    unfinished = lines.pop();
+    for (const line of lines) estimates.push(JSON.parse(line));
+    if (estimates.length > most) {
+      await reader.cancel();
+      return null;
+    }
+  }
+  return estimates;
+}
+
+export const listTrackers = async (limit) => (await get("trackers", { limit }))?.trackers ?? [];
+
+export async function getLatestScan(name) {
+  return (await get(`trackers/${encodeURIComponent(name)}`, { detections: true }))?.scan;
+}
+
+export const getBackdrop = () => get("console/backdrop");
+
+export const getCoast = (zoom, column, row) =>
+  get(`console/coast/${zoom}/${column}/${row}`, {}, { cache: "default" });
+
 /** A subprotocol cannot hold every character that a key can, such as base64's / and =. */
 const asToken = (key) => key.replace(/[^\w.~-]/g, (sign) => `%${sign.charCodeAt(0).toString(16)}`);
 
-/** Resolves to a socket that carries every track's estimates, once its subscription is in force. */
-export function openStream() {
-  const url = new URL(
-    `v1/stream?${new URLSearchParams({ tracks: "*", ...IN_FULL })}`,
-    location.href,
-  );
+export const openEstimates = () => openSocket("stream", { tracks: "*", ...IN_FULL });
+
+export const openScans = (name) =>
+  openSocket(`trackers/${encodeURIComponent(name)}/stream`, { detections: true });
+
+/** Resolves once the subscription is in force. */
+function openSocket(path, query) {
+  const url = new URL(`v1/${path}?${new URLSearchParams(query)}`, location.href);
   url.protocol = url.protocol.replace("http", "ws");
   const key = savedKey();
   return new Promise((resolve, reject) => {

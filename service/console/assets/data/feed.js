@@ -1,7 +1,8 @@
 // Keeps the tracks current. The socket brings estimates; a repeated listing brings new tracks'
 // configurations and reveals deletions; history fills in whatever was missed.
 
-import { KeyNeeded, getHistory, getTrack, listTracks, openStream } from "./api.js";
+import { sleep } from "../schedule.js";
+import { KeyNeeded, getHistory, getTrack, greet, listTracks, openEstimates } from "./api.js";
 import { MOST_TRACKS } from "./tracks.js";
 
 const PAGE_SIZE = 1000;
@@ -12,8 +13,8 @@ const LONGEST_RETRY_MS = 4000;
 // However many tracks there are, their trails cost the service about this many estimates.
 const BACKFILL_ESTIMATES = 30_000;
 const BACKFILL_REQUESTS = 3;
-
-const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+// Where not all tracks fit, those heard from within so many seconds come first.
+const ACTIVE_SECONDS = 600;
 
 /** Runs for ever. `report(state, reason)` hears of the connection; `askForKey` resolves with one saved. */
 export async function follow(tracks, { report, askForKey }) {
@@ -21,8 +22,8 @@ export async function follow(tracks, { report, askForKey }) {
   for (;;) {
     try {
       // A browser does not say why a handshake failed, so HTTP finds out whether a key is needed.
-      await listTracks(1);
-      await new Connection(tracks, await openStream()).run(() => {
+      await greet();
+      await new Connection(tracks, await openEstimates()).run(() => {
         retryMs = FIRST_RETRY_MS;
         report("live");
       });
@@ -121,20 +122,29 @@ class Connection {
 
 /** Reads up to MOST_TRACKS tracks, and the selected one if it lies beyond them. */
 async function readListing(selectedId) {
-  const listing = [];
-  let cursor = null;
-  do {
-    const page = await listTracks(Math.min(PAGE_SIZE, MOST_TRACKS - listing.length), cursor);
-    // A record that the service cannot read is listed without a configuration.
-    listing.push(...page.tracks.filter((item) => item.config));
-    cursor = page.next;
-  } while (cursor && listing.length < MOST_TRACKS);
+  const all = await readPages({});
+  if (!all.truncated) return all;
 
-  const truncated = Boolean(cursor);
-  if (truncated && selectedId && !listing.some((item) => item.id === selectedId)) {
+  const active = await readPages({ active: ACTIVE_SECONDS });
+  const byId = new Map([...active.listing, ...all.listing].map((item) => [item.id, item]));
+  const listing = [...byId.values()].slice(0, MOST_TRACKS);
+  if (selectedId && !listing.some((item) => item.id === selectedId)) {
     // Typed text need not be a valid id, so a refusal only means that there is no such track.
     const selected = await getTrack(selectedId).catch(() => null);
     if (selected?.id === selectedId) listing.push(selected);
   }
-  return { listing, truncated };
+  return { listing, truncated: true };
+}
+
+async function readPages(filters) {
+  const listing = [];
+  let cursor = null;
+  do {
+    const limit = Math.min(PAGE_SIZE, MOST_TRACKS - listing.length);
+    const page = await listTracks(limit, cursor, filters);
+    // A record that the service cannot read is listed without a configuration.
+    listing.push(...page.tracks.filter((item) => item.config));
+    cursor = page.next;
+  } while (cursor && listing.length < MOST_TRACKS);
+  return { listing, truncated: Boolean(cursor) };
 }

@@ -1,29 +1,53 @@
-// One track: its latest estimate in full, and a bounded run of earlier ones in brief.
+// One track: a bounded run of its latest estimates, and a run of older ones during playback.
 
 import { placementOf } from "../geometry/placement.js";
+import { sampleOf } from "./sample.js";
 
 export class Track {
+  meta = {};
+  tracker = null;
+  placement = null;
+  labels = [];
+  radars = [];
+  /** By the page's clock: when news of it last came, and how long after the news before. */
+  heardAt = -Infinity;
+  heardAfter = 0;
+  /** Rises whenever `samples` or `recalled` changes. */
+  revision = 0;
+
   constructor(id, config) {
     this.id = id;
     this.config = config;
-    this.plain = config.kernel.type === "none";
-    this.placement = null;
-    this.heardAt = performance.now();
-    /** Rises whenever `samples` changes. */
-    this.revision = 0;
+    this.plain = config.kernel?.type === "none";
     this.clear();
   }
 
   clear() {
     this.revision += 1;
-    this.latest = null;
     this.samples = [];
+    this.recalled = [];
     /** Whether the service's history may hold estimates that `samples` lacks. */
     this.incomplete = false;
   }
 
+  get name() {
+    const { name } = this.meta;
+    return (["string", "number"].includes(typeof name) && String(name).trim()) || this.id;
+  }
+
+  get latest() {
+    return this.samples.at(-1);
+  }
+
   get seq() {
     return this.latest?.seq ?? 0;
+  }
+
+  hear() {
+    const now = performance.now();
+    // Estimates that come together are one piece of news.
+    if (now - this.heardAt > 500 && this.heardAt > 0) this.heardAfter = now - this.heardAt;
+    this.heardAt = now;
   }
 
   add(estimate, capacity) {
@@ -34,8 +58,9 @@ export class Track {
     }
     if (estimate.seq !== this.seq + 1) this.incomplete = true;
     this.placement ??= placementOf(this.config, estimate);
-    this.latest = estimate;
-    this.samples.push(this.#sample(estimate));
+    this.labels = estimate.labels;
+    this.radars = this.placement?.radars(estimate) ?? [];
+    this.samples.push(sampleOf(estimate, this.placement));
     this.revision += 1;
     this.trim(capacity);
   }
@@ -47,10 +72,38 @@ export class Track {
     const [first] = history;
     const older = this.#holds(first) ? this.samples.filter((sample) => sample.seq < first.seq) : [];
     const newer = this.samples.filter((sample) => sample.seq > last.seq);
-    if (newer.length === 0) this.latest = last;
-    this.samples = [...older, ...history.map((estimate) => this.#sample(estimate)), ...newer];
+    this.samples = [...older, ...this.#samplesOf(history), ...newer];
     this.revision += 1;
     this.trim(capacity);
+  }
+
+  /** Takes a stretch of the past, keeping up to `capacity` samples that lead up to it. */
+  recall(history, capacity) {
+    const from = history[0]?.seq ?? Infinity;
+    const before = this.recalled.filter(({ seq }) => seq < from).slice(-capacity);
+    const joins = history.length === 0 || before.at(-1)?.seq === from - 1;
+    this.recalled = [...(joins ? before : []), ...this.#samplesOf(history)];
+    this.revision += 1;
+  }
+
+  forgetPast() {
+    this.recalled = [];
+    this.revision += 1;
+  }
+
+  /** The samples that lead up to a time. */
+  upTo(time) {
+    const known = (sample) => sample.time !== null && sample.time <= time;
+    const [recent, past] = [this.samples.filter(known), this.recalled.filter(known)];
+    if (recent.length === 0) return past;
+    const before = past.filter(({ seq }) => seq < recent[0].seq);
+    return before.at(-1)?.seq === recent[0].seq - 1 ? [...before, ...recent] : recent;
+  }
+
+  /** Whether the service may keep estimates since `time` that `samples` lacks. */
+  lacksSince(time) {
+    const [first] = this.samples;
+    return first?.seq > 1 && first.time !== null && first.time > time;
   }
 
   trim(capacity) {
@@ -64,23 +117,7 @@ export class Track {
     return sample?.time === time && sample.state.every((value, index) => value === state[index]);
   }
 
-  #sample(estimate) {
-    const { seq, time, status, weight, nis, state, innovation } = estimate;
-    return {
-      seq,
-      time,
-      status,
-      weight,
-      nis,
-      state,
-      innovation,
-      sensor: estimate.measurement?.sensor,
-      position: this.placement?.position(estimate),
-      plot: this.placement?.plot(estimate),
-      // The same two points in the plan's metres, filled in for whichever frame draws them.
-      frame: null,
-      point: null,
-      plotPoint: null,
-    };
+  #samplesOf(estimates) {
+    return estimates.map((estimate) => sampleOf(estimate, this.placement));
   }
 }

@@ -10,8 +10,6 @@ const MOST_SAMPLES_A_TRACK = 256;
 export class Tracks extends EventTarget {
   byId = new Map();
   selectedId = null;
-  /** Counts additions and removals, so that the list knows when to sort again. */
-  membership = 0;
   listed = false;
   truncated = false;
   received = 0;
@@ -39,7 +37,7 @@ export class Tracks extends EventTarget {
     const track = this.byId.get(estimate.track);
     if (!track) return false;
     track.add(estimate, this.capacity(track));
-    track.heardAt = performance.now();
+    track.hear();
     this.#changed();
     return true;
   }
@@ -47,11 +45,7 @@ export class Tracks extends EventTarget {
   /** Makes the tracks those of a listing that was asked for at `askedAt`. */
   reconcile(listing, askedAt, truncated) {
     const ids = new Set(listing.map((item) => item.id));
-    for (const id of this.byId.keys()) {
-      if (ids.has(id)) continue;
-      this.byId.delete(id);
-      this.membership += 1;
-    }
+    for (const id of this.byId.keys()) if (!ids.has(id)) this.byId.delete(id);
     for (const item of listing) this.#adopt(item, askedAt);
     for (const track of this.byId.values()) track.trim(this.capacity(track));
     this.listed = true;
@@ -64,16 +58,17 @@ export class Tracks extends EventTarget {
     this.#changed();
   }
 
-  #adopt({ id, config, estimate }, askedAt) {
+  #adopt({ id, config, meta, estimate, tracker }, askedAt) {
     let track = this.byId.get(id);
-    if (track && JSON.stringify(track.config) === JSON.stringify(config)) {
-      // The socket has spoken since the listing was asked for, and knows better.
-      if (track.heardAt > askedAt) return;
-    } else {
+    if (!track || JSON.stringify(track.config) !== JSON.stringify(config)) {
       track = new Track(id, config);
       this.byId.set(id, track);
-      this.membership += 1;
     }
+    track.meta = meta ?? {};
+    track.tracker = tracker ?? config.tracker;
+    // The socket has spoken since the listing was asked for, and knows better.
+    if (track.heardAt > askedAt) return;
+    if (this.listed && estimate?.seq > track.seq) track.hear();
     if (estimate) track.add(estimate, this.capacity(track));
     else track.clear();
   }

@@ -1,9 +1,10 @@
-// An azimuthal equidistant map of WGS 84: ranges and bearings from its centre are true, and
-// nothing special happens at the poles or the antimeridian. Places are [lat, lon] in degrees.
+// An azimuthal equidistant map of WGS 84, for measuring: ranges and bearings from its centre are
+// true, and nothing special happens at the poles or the antimeridian.
+// Places are [lat, lon] in degrees.
 
 export const RADIANS = Math.PI / 180;
 export const MEAN_RADIUS = 6_371_008.8;
-const EQUATOR_RADIUS = 6_378_137;
+export const EQUATOR_RADIUS = 6_378_137;
 const ECCENTRICITY_SQUARED = 6.69437999014e-3;
 
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];

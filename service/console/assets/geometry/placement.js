@@ -1,6 +1,7 @@
 // Reads geometry out of estimates. A placement has:
 //   frame               "local" (positions are [x, y]) or "earth" (positions are [lat, lon])
 //   position(estimate)  where the target is
+//   altitude(estimate)  how high it is, or null
 //   plot(estimate)      where it was measured, or null
 //   radars(estimate)    where its radars stand
 //   velocity(estimate)  [east, north], or null
@@ -23,11 +24,18 @@ export function placementOf(config, { labels, geo }) {
   return labels.includes("x") ? localPlacement(config, labels) : null;
 }
 
+/** Places a tracker's detections, which have a measurement's fields and no estimate. */
+export function detectionPlacement(config) {
+  const onEarth = sensorsOf(config).some(({ type, site }) => type === "geodetic" || site);
+  return (onEarth ? earthPlacement : localPlacement)(config, ["x", "y"]);
+}
+
 /** A track with no y lies along the x axis. */
 function motion(labels) {
-  const [x, y, vx, vy] = ["x", "y", "vx", "vy"].map((label) => labels.indexOf(label));
+  const [x, y, z, vx, vy] = ["x", "y", "z", "vx", "vy"].map((label) => labels.indexOf(label));
   return {
     position: ({ state }) => [state[x], state[y] ?? 0],
+    altitude: ({ state }) => state[z] ?? null,
     velocity: ({ state }) => (vx < 0 ? null : [state[vx], state[vy] ?? 0]),
     spread: ({ cholesky }) => [cholesky[x], cholesky[y] ?? cholesky[x].map(() => 0)],
   };
@@ -63,7 +71,7 @@ function localPlacement(config, labels) {
       if (sensor.type === "radar") {
         if (!given(measurement.range, measurement.bearing)) return null;
         const [x, y, z] = radarOf(sensor, measurement);
-        const height = (state[labels.indexOf("z")] ?? z) - z;
+        const height = (measurement.alt ?? state?.[labels.indexOf("z")] ?? z) - z;
         const [east, north] = along(measurement.bearing, levelRange(measurement, height));
         return [x + east, y + north];
       }
@@ -83,6 +91,9 @@ function earthPlacement(config, labels) {
     frame: "earth",
     // Each track's x and y count from an origin of its own, so only `geo` can place it.
     position: ({ geo }) => [geo.lat, geo.lon],
+    altitude: ({ geo }) => geo.alt ?? null,
+    // The state's axes are those of that origin too.
+    velocity: ({ geo }) => (given(geo.speed) ? along(geo.course ?? 0, geo.speed) : null),
     radars: () => sensorsOf(config).flatMap(({ site }) => (site ? [[site.lat, site.lon]] : [])),
 
     plot({ measurement, geo }) {
@@ -90,7 +101,7 @@ function earthPlacement(config, labels) {
       if (given(measurement.lat, measurement.lon)) return [measurement.lat, measurement.lon];
       if (!given(measurement.range, measurement.bearing)) return null;
       const { lat, lon, alt = 0 } = sensorNamed(config, measurement.sensor).site;
-      const level = levelRange(measurement, (geo.alt ?? alt) - alt);
+      const level = levelRange(measurement, (measurement.alt ?? geo?.alt ?? alt) - alt);
       const height = measurement.range * Math.sin((measurement.elevation ?? 0) * RADIANS);
       const arc = MEAN_RADIUS * Math.atan2(level, MEAN_RADIUS + alt + height);
       return new EarthMap([lat, lon]).unproject(along(measurement.bearing, arc));
@@ -107,6 +118,7 @@ function paperPlacement(config) {
   return {
     frame: "local",
     radars: () => [[0, 0]],
+    altitude: () => null,
     position: ({ state }) => along(state[3] / RADIANS, state[0]),
     velocity: ({ state }) => toEastNorth(state, state[1], state[4]),
 
@@ -123,7 +135,7 @@ function paperPlacement(config) {
   };
 }
 
-function along(bearing, distance) {
+export function along(bearing, distance) {
   return [distance * Math.sin(bearing * RADIANS), distance * Math.cos(bearing * RADIANS)];
 }
 

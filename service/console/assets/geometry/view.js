@@ -1,4 +1,4 @@
-// Which part of the plane is on the screen. Points are metres, north up; pixels run downwards.
+// Which part of the plane is on the screen. Points are a frame's, north up; pixels run downwards.
 
 const SMALLEST_SCALE = 1e-6;
 const LARGEST_SCALE = 2000;
@@ -10,7 +10,7 @@ export class View {
   width = 1;
   height = 1;
   centre = [0, 0];
-  /** Pixels for each metre. */
+  /** Pixels for each unit of the frame. */
   scale = 0.02;
 
   left(point) {
@@ -59,12 +59,12 @@ export class View {
     this.scale = this.#scaleFor(bounds);
   }
 
-  /** True while the bounds are in view and not much too small, so that fitting can wait. */
-  suits(bounds) {
+  /** True while the bounds are in view and, if `snugly`, not much too small. */
+  suits(bounds, snugly) {
     return (
       this.shows([bounds.west, bounds.south], 8) &&
       this.shows([bounds.east, bounds.north], 8) &&
-      this.scale > 0.6 * this.#scaleFor(bounds)
+      (!snugly || this.scale > 0.6 * this.#scaleFor(bounds))
     );
   }
 

@@ -35,7 +35,7 @@ export function drawChart(canvas, samples, valueOf, { range, marks = false }) {
 
   context.textAlign = "right";
   for (const value of [low, (low + high) / 2, high]) {
-    context.fillStyle = colours.grid;
+    context.fillStyle = colours.ring;
     context.fillRect(MARGIN.left, Math.round(topOf(value)), right - MARGIN.left, 1);
     context.fillStyle = colours.faint;
     context.fillText(formatNumber(value, 6), MARGIN.left - 6, topOf(value), MARGIN.left - 8);

@@ -3,41 +3,44 @@
 import { byId, element, resize, setText } from "../dom.js";
 import { onNextFrame, throttled } from "../schedule.js";
 import { aboutZero, drawChart, fromZero, spanning } from "./chart.js";
-import { figuresOf, innovationsOf, setupOf, stateOf } from "./figures.js";
+import { figuresOf, innovationsOf, metaOf, setupOf, stateOf } from "./figures.js";
 
 const REFRESH_MS = 200;
+const CHARTED_SAMPLES = 256;
 const NIS = { name: "NIS", valueOf: (sample) => sample.nis };
 
-export function showDetails(tracks) {
-  const refresh = onNextFrame(() => render(tracks.selected));
-  tracks.addEventListener("change", throttled(refresh, REFRESH_MS));
+export function showDetails(picture) {
+  const { tracks } = picture;
+  const refresh = onNextFrame(() => render(picture.selected));
+  picture.addEventListener("change", throttled(refresh, REFRESH_MS));
   tracks.addEventListener("select", refresh);
   window.addEventListener("resize", refresh);
   byId("innovation").onchange = byId("component").onchange = refresh;
   byId("close").onclick = () => tracks.select(null);
 }
 
-function render(track) {
-  byId("details").hidden = !track;
-  if (!track) return;
-  setText(byId("selected-id"), track.id);
-  setText(byId("setup"), setupOf(track.config));
-  fillPairs(byId("figures"), figuresOf(track));
-  byId("figures").dataset.status = track.latest?.status;
-  byId("charts").hidden = !track.latest;
-  if (!track.latest) return;
-  fillPairs(byId("state"), stateOf(track));
-  drawCharts(track);
+function render(entry) {
+  byId("details").hidden = !entry;
+  if (!entry) return;
+  const { track, sample, samples, presence } = entry;
+  setText(byId("selected-name"), track.name);
+  setText(byId("setup"), setupOf(track));
+  fillPairs(byId("figures"), figuresOf(entry));
+  fillPairs(byId("meta"), metaOf(track));
+  byId("figures").dataset.status = presence < 1 ? "silent" : sample?.status;
+  byId("charts").hidden = !sample;
+  if (!sample) return;
+  fillPairs(byId("state"), stateOf(entry));
+  drawCharts(track, samples.slice(-CHARTED_SAMPLES));
 }
 
-function drawCharts(track) {
-  const { samples, latest } = track;
+function drawCharts(track, samples) {
   const outliers = samples.filter(({ status }) => status === "outlier").length;
   setText(byId("outlier-share"), `${outliers} of ${samples.length} ignored`);
   const weightOf = ({ status, weight }) => (status === "coasted" ? null : weight);
   drawChart(byId("weight-chart"), samples, weightOf, { range: () => [0, 1], marks: true });
 
-  const innovations = [...innovationsOf(track), NIS];
+  const innovations = [...innovationsOf(track.config, samples), NIS];
   const innovation =
     innovations[
       choose(
@@ -48,7 +51,7 @@ function drawCharts(track) {
   const range = innovation === NIS ? fromZero : aboutZero;
   drawChart(byId("innovation-chart"), samples, innovation.valueOf, { range, marks: true });
 
-  const component = choose(byId("component"), latest.labels);
+  const component = choose(byId("component"), track.labels);
   drawChart(byId("state-chart"), samples, ({ state }) => state[component], { range: spanning });
 }
 

@@ -1,15 +1,16 @@
 // What the details panel says about a track, as plain text.
 
 import {
-  bearingOf,
   formatBearing,
   formatCount,
-  formatLength,
+  formatDuration,
   formatNumber,
   formatPlace,
   formatTime,
 } from "../format.js";
+import { RADIANS } from "../geometry/earth.js";
 import { sensorNamed, sensorsOf } from "../geometry/placement.js";
+import { formatAltitude, formatLength, formatSpeed } from "../units.js";
 
 const COMPONENTS = {
   radar: ["range, m", "bearing, °", "elevation, °"],
@@ -19,41 +20,48 @@ const COMPONENTS = {
 };
 const UNITS = { "": " m", v: " m/s", a: " m/s²" };
 
-export function setupOf(config) {
+export function setupOf({ id, name, config, tracker }) {
   const sensors = config.sensors
     ? Object.keys(config.sensors)
     : sensorsOf(config).map(({ type }) => type);
-  const model = config.model.type.replaceAll("_", " ");
-  return [model, ...sensors, `kernel ${config.kernel.type}`].join(" · ");
+  const filter = tracker
+    ? [`tracker ${tracker}`]
+    : [config.model.type.replaceAll("_", " "), `kernel ${config.kernel.type}`];
+  return [...(name === id ? [] : [id]), ...sensors, ...filter].join(" · ");
 }
 
 /** [name, text] pairs. */
-export function figuresOf({ latest, placement }) {
-  if (!latest) return [["Status", "waiting for a measurement"]];
-  const { geo, polar } = latest;
-  const velocity = placement?.velocity(latest);
-  const moving = velocity?.some(Boolean);
+export function figuresOf({ track, sample, age, presence }) {
+  if (!sample) return [["Status", track.latest ? "not seen yet" : "waiting for a measurement"]];
+  const { polar, speed, course, altitude } = sample;
+  const weights = sample.weights ?? [sample.weight];
   return [
-    ["Status", latest.status],
-    ["Measurements", formatCount(latest.seq)],
-    latest.time !== null && ["Time", formatTime(latest.time)],
-    geo && ["Position", formatPlace([geo.lat, geo.lon])],
-    typeof geo?.alt === "number" && ["Altitude", `${formatNumber(geo.alt, 5)} m`],
+    ["Status", presence < 1 ? "silent" : sample.status],
+    ["Age", formatDuration(age)],
+    sample.time !== null && ["Time", formatTime(sample.time)],
+    track.placement?.frame === "earth" && ["Position", formatPlace(sample.position)],
+    altitude !== null && ["Altitude", formatAltitude(altitude)],
+    speed !== null && ["Speed", formatSpeed(speed)],
+    speed !== null && ["Course", course === null ? "–" : formatBearing(course / RADIANS)],
     polar && ["From radar", `${formatLength(polar.range)} at ${formatBearing(polar.bearing)}`],
-    moving && [
-      "Velocity",
-      `${formatNumber(Math.hypot(...velocity), 3)} m/s to ${formatBearing(bearingOf(velocity))}`,
-    ],
-    ["Weight", (latest.weights ?? [latest.weight]).map((weight) => weight.toFixed(2)).join(", ")],
-    ["NIS", formatNumber(latest.nis, 3)],
+    ["Measurements", formatCount(sample.seq)],
+    ["Weight", weights.map((weight) => weight?.toFixed(2) ?? "–").join(", ")],
+    ["NIS", formatNumber(sample.nis, 3)],
   ].filter(Boolean);
 }
 
+/** [key, text] pairs of what its owner says about the track. */
+export function metaOf({ meta }) {
+  return Object.entries(meta)
+    .filter(([key]) => key !== "name")
+    .map(([key, value]) => [key, typeof value === "string" ? value : JSON.stringify(value)]);
+}
+
 /** [label, value ± one standard deviation] pairs. */
-export function stateOf({ config, latest }) {
-  const kinematic = config.model.type.startsWith("constant_");
-  return latest.labels.map((label, index) => {
-    const [value, std] = [latest.state[index], latest.std[index]];
+export function stateOf({ track, sample }) {
+  const kinematic = track.tracker || track.config.model.type.startsWith("constant_");
+  return track.labels.map((label, index) => {
+    const [value, std] = [sample.state[index], sample.std[index]];
     // Digits far below the uncertainty say nothing.
     const digits = Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10(std)) + 2;
     const text = formatNumber(value, Math.min(9, Math.max(1, digits || 1)));
@@ -65,7 +73,7 @@ export function stateOf({ config, latest }) {
 }
 
 /** The innovation's components that can be charted: { name, valueOf(sample) }. */
-export function innovationsOf({ config, samples }) {
+export function innovationsOf(config, samples) {
   const sensorNames = config.sensors ? Object.keys(config.sensors) : [undefined];
   return sensorNames.flatMap((sensorName) => {
     const names = COMPONENTS[sensorNamed(config, sensorName)?.type ?? "paper"] ?? [];

@@ -1,54 +1,76 @@
-// The searchable track list. Only the rows in view exist.
+// The track list, which searches, filters and sorts. Only the rows in view exist.
 
 import { MOST_TRACKS } from "../data/tracks.js";
 import { byId, element, resize, setText } from "../dom.js";
-import { formatCount, formatNumber } from "../format.js";
+import { formatCount } from "../format.js";
 import { onNextFrame, throttled } from "../schedule.js";
+import { COLUMNS, FILTERS, sorted } from "./columns.js";
 
-// As in panels.css.
-const ROW_HEIGHT = 32;
-const REFRESH_MS = 250;
-const { compare } = new Intl.Collator("en", { numeric: true });
+// As in list.css.
+const ROW_HEIGHT = 30;
+const REFRESH_MS = 400;
 
-export function showList(tracks) {
-  const [search, list, rows, note] = ["search", "list", "rows", "list-note"].map(byId);
+export function showList(picture, plan) {
+  const { tracks } = picture;
+  const [search, filter, list, rows] = ["search", "filter", "list", "rows"].map(byId);
+  const headings = [...byId("headings").children];
+  let order = { column: "name", direction: 1 };
   let matches = [];
-  let matched = null;
+  let pressedId = null;
 
   function match() {
     const query = search.value.trim().toLowerCase();
-    if (matched?.query === query && matched.membership === tracks.membership) return;
-    matched = { query, membership: tracks.membership };
-    matches = [...tracks.byId.values()]
-      .filter(({ id }) => id.toLowerCase().includes(query))
-      .sort((a, b) => compare(a.id, b.id));
+    const isNamed = ({ id, name }) => [id, name].some((text) => text.toLowerCase().includes(query));
+    const passes = (entry) => FILTERS[filter.value](entry, plan);
+    // A search finds silent tracks and those of the other frame too, unless a filter is chosen.
+    const found = picture.entries.filter((entry) =>
+      query
+        ? isNamed(entry.track) && (filter.value === "current" || passes(entry))
+        : picture.isInFrame(entry.track) && passes(entry),
+    );
+    matches = sorted(found, order);
+    return query;
   }
 
+  const indexOfSelected = () => matches.findIndex(({ track }) => track.id === tracks.selectedId);
+
   function render() {
-    match();
     rows.style.height = `${matches.length * ROW_HEIGHT}px`;
     const first = Math.floor(list.scrollTop / ROW_HEIGHT);
     const shown = matches.slice(first, first + Math.ceil(list.clientHeight / ROW_HEIGHT) + 1);
     rows.style.paddingTop = `${first * ROW_HEIGHT}px`;
     resize(rows, shown.length, makeRow);
     list.removeAttribute("aria-activedescendant");
-    shown.forEach((track, index) => {
-      const row = rows.children[index];
-      fillRow(row, track);
+    shown.forEach((entry, index) => {
+      const [row, { id }] = [rows.children[index], entry.track];
+      fillRow(row, entry);
       row.id = `row-${first + index}`;
       row.ariaPosInSet = first + index + 1;
       row.ariaSetSize = matches.length;
-      row.ariaSelected = track.id === tracks.selectedId;
-      row.onclick = () => tracks.select(track.id);
-      if (track.id === tracks.selectedId) list.setAttribute("aria-activedescendant", row.id);
+      row.ariaSelected = id === tracks.selectedId;
+      row.onpointerdown = () => (pressedId = id);
+      // Rows may change places between the press and the release.
+      row.onclick = (event) => tracks.select(event.pointerType ? pressedId : id);
+      if (id === tracks.selectedId) list.setAttribute("aria-activedescendant", row.id);
     });
-    setText(note, noteFor(tracks, matches));
-    note.hidden = !note.textContent;
   }
+
+  const refresh = onNextFrame(() => {
+    const query = match();
+    render();
+    for (const heading of headings) {
+      const direction = heading.value === order.column ? order.direction : 0;
+      heading.dataset.order = ["descending", "", "ascending"][direction + 1];
+      setText(heading.lastElementChild, COLUMNS[heading.value].unit?.() ?? "");
+    }
+    const hasAltitudes = matches.some((entry) => COLUMNS.altitude.value(entry) !== null);
+    byId("tracks").classList.toggle("flat", !hasAltitudes);
+    setText(byId("list-note"), noteFor(picture, matches, query || filter.value !== "current"));
+  });
 
   function scrollToSelected() {
     match();
-    const top = matches.indexOf(tracks.selected) * ROW_HEIGHT;
+    const top = indexOfSelected() * ROW_HEIGHT;
     if (top < 0) return;
     list.scrollTop = Math.min(top, Math.max(list.scrollTop, top + ROW_HEIGHT - list.clientHeight));
   }
@@ -58,51 +80,62 @@ export function showList(tracks) {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (step) {
       event.preventDefault();
-      const next = matches[matches.indexOf(tracks.selected) + step];
-      if (next) tracks.select(next.id);
+      const next = matches[indexOfSelected() + step];
+      if (next) tracks.select(next.track.id);
     } else if (event.key === "Enter" && event.target === search && search.value) {
       const exact = tracks.truncated || tracks.byId.has(search.value);
-      tracks.select(exact ? search.value : (matches[0]?.id ?? null));
+      tracks.select(exact ? search.value : (matches[0]?.track.id ?? null));
     }
   }
 
-  const refresh = onNextFrame(render);
-  tracks.addEventListener("change", throttled(refresh, REFRESH_MS));
+  function fromTheTop() {
+    list.scrollTop = 0;
+    refresh();
+  }
+
+  picture.addEventListener("change", throttled(refresh, REFRESH_MS));
   tracks.addEventListener("select", scrollToSelected);
   tracks.addEventListener("select", refresh);
   new ResizeObserver(refresh).observe(list);
-  list.onscroll = refresh;
+  list.onscroll = onNextFrame(render);
   list.onkeydown = search.onkeydown = onKey;
-  search.oninput = () => {
-    list.scrollTop = 0;
-    refresh();
-  };
+  search.oninput = filter.onchange = fromTheTop;
+  for (const heading of headings) {
+    heading.onclick = () => {
+      const direction = heading.value === order.column ? -order.direction : 1;
+      order = { column: heading.value, direction };
+      fromTheTop();
+    };
+  }
 }
 
 function makeRow() {
   const row = element("div", "row");
   row.role = "option";
-  row.append(element("i"), element("span", "id"), element("span", "brief"));
+  row.append(...Object.keys(COLUMNS).map((column) => element("span", column)));
   return row;
 }
 
-function fillRow(row, { id, plain, latest, placement }) {
-  const [, name, brief] = row.children;
-  const status = latest?.status ?? "waiting";
-  const velocity = status === "updated" && placement?.velocity(latest);
-  row.dataset.status = status;
-  row.classList.toggle("plain", plain);
-  row.title = id;
-  setText(name, id);
-  setText(
-    brief,
-    velocity ? `${formatNumber(Math.round(10 * Math.hypot(...velocity)) / 10, 3)} m/s` : status,
-  );
+function fillRow(row, entry) {
+  const { track, sample, presence } = entry;
+  row.dataset.status = !sample ? "waiting" : presence < 1 ? "silent" : sample.status;
+  row.classList.toggle("plain", track.plain);
+  row.title = `${track.id}: ${row.dataset.status}`;
+  Object.values(COLUMNS).forEach(({ value, text }, index) => {
+    const figure = value(entry);
+    setText(row.children[index], figure === null ? "–" : text(figure));
+  });
 }
 
-function noteFor(tracks, matches) {
-  if (tracks.truncated) {
-    return `Showing the first ${formatCount(MOST_TRACKS)}. For another, type its whole id and press Enter.`;
+function noteFor(picture, matches, isNarrowed) {
+  if (picture.tracks.truncated) {
+    return `Showing ${formatCount(MOST_TRACKS)}, the active first. For another, type its whole id and press Enter.`;
   }
-  return matches.length === 0 && tracks.byId.size > 0 ? "No track matches." : "";
+  if (picture.entries.length === 0) return "";
+  if (isNarrowed) return matches.length ? `${formatCount(matches.length)} found` : "No track matches.";
+  const hidden = picture.entries.filter(
+    ({ track, sample, presence }) => sample && presence === 0 && picture.isInFrame(track),
+  ).length;
+  const current = `${formatCount(matches.length)} current`;
+  return hidden ? `${current} · ${formatCount(hidden)} silent and hidden` : current;
 }

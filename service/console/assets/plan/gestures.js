@@ -24,6 +24,7 @@ export function watchGestures(canvas, plan) {
     pointers.set(event.pointerId, to);
     travel += distance(from, to);
     if (travel < CLICK_SLACK) return;
+    plan.hover(to);
 
     // In a pinch, the midpoint moves half as far as either finger.
     const share = other ? 0.5 : 1;

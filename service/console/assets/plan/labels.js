@@ -1,38 +1,77 @@
-// Writes ids beside their targets, leaving out those that would overlap.
+// Writes names beside their targets, leaving out those that would cover something.
 
-import { colours } from "../canvas.js";
+import { colours, font, writeText } from "../canvas.js";
+import { formatAltitude, formatSpeed } from "../units.js";
 
 const LONGEST = 22;
-const HEIGHT = 14;
-const OFFSET = 11;
+const LINE = 13;
+const OFFSET = 9;
+const SYMBOL = 5;
+const SIDES = [
+  [1, -1],
+  [1, 1],
+  [-1, -1],
+  [-1, 1],
+];
 
-/** Earlier targets get the better places. */
-export function drawLabels(context, view, targets) {
-  const taken = [];
+const overlap = (a, b) =>
+  a.left < b.left + b.width &&
+  b.left < a.left + a.width &&
+  a.top < b.top + b.height &&
+  b.top < a.top + a.height;
+
+/** Earlier targets get the better places. `withFigures` adds speed and altitude where they fit. */
+export function drawLabels(context, view, targets, withFigures) {
+  const taken = targets.map(({ shape: { point } }) => ({
+    left: view.left(point) - SYMBOL,
+    top: view.top(point) - SYMBOL,
+    width: 2 * SYMBOL,
+    height: 2 * SYMBOL,
+  }));
+  const isInside = ({ left, top, width, height }) =>
+    left >= 0 && top >= 0 && left + width <= view.width && top + height <= view.height;
+  const isFree = (box) => isInside(box) && !taken.some((other) => overlap(box, other));
+
   context.textAlign = "left";
-  context.strokeStyle = colours.scope;
-  context.lineWidth = 3;
-  context.lineJoin = "round";
-  for (const { track, shape, colour, opacity } of targets) {
-    const letters = [...track.id];
-    const text = letters.length > LONGEST ? `${letters.slice(0, LONGEST - 1).join("")}…` : track.id;
-    const { width } = context.measureText(text);
-    const [x, y] = [view.left(shape.point), view.top(shape.point)];
-    const left = x + OFFSET + width < view.width ? x + OFFSET : x - OFFSET - width;
-    const top = [y - OFFSET, y + OFFSET].find((candidate) =>
-      taken.every(
-        (label) =>
-          Math.abs(label.top - candidate) >= HEIGHT ||
-          label.left > left + width + 4 ||
-          label.left + label.width + 4 < left,
-      ),
+  context.font = font(11);
+  for (const target of targets) {
+    const name = shortened(target.track.name);
+    const figures = withFigures || target.stressed ? figuresOf(target.sample) : "";
+    const choices = [...(figures ? [[name, figures]] : []), [name]].flatMap((lines) =>
+      boxesFor(context, view, target, lines),
     );
-    if (top === undefined) continue;
-    taken.push({ left, top, width });
-    context.fillStyle = colour;
-    context.strokeText(text, left, top);
-    context.globalAlpha = Math.max(0.6, opacity);
-    context.fillText(text, left, top);
-    context.globalAlpha = 1;
+    const box = target.stressed ? (choices.find(isInside) ?? choices[0]) : choices.find(isFree);
+    if (!box) continue;
+    taken.push(box);
+    context.globalAlpha = Math.max(0.5, target.opacity);
+    box.lines.forEach((line, index) => {
+      const colour = index === 0 ? target.colour : colours.plot;
+      writeText(context, line, box.left + 2, box.top + (index + 0.5) * LINE, colour);
+    });
   }
+  context.globalAlpha = 1;
+}
+
+/** One at each corner. Those beside the course come first, clear of the vector and the trail. */
+function boxesFor(context, view, { shape, sample, stressed }, lines) {
+  const width = 4 + Math.max(...lines.map((line) => context.measureText(line).width));
+  const height = LINE * lines.length;
+  const [x, y] = [view.left(shape.point), view.top(shape.point)];
+  const gap = stressed ? OFFSET + 2 : OFFSET - 2;
+  const risesRight = Math.sin(2 * (sample.course ?? -1)) > 0;
+  return (risesRight ? [1, 2, 3, 0] : [0, 3, 1, 2]).map((side) => {
+    const [right, down] = SIDES[side];
+    const left = right > 0 ? x + gap : x - gap - width;
+    return { lines, width, height, left, top: down > 0 ? y + gap - 3 : y - gap + 3 - height };
+  });
+}
+
+function shortened(name) {
+  const letters = [...name];
+  return letters.length > LONGEST ? `${letters.slice(0, LONGEST - 1).join("")}…` : name;
+}
+
+function figuresOf({ course, speed, altitude }) {
+  if (course === null) return "";
+  return [formatSpeed(speed), ...(altitude === null ? [] : [formatAltitude(altitude)])].join("  ");
 }

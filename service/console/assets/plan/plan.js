@@ -1,45 +1,47 @@
-// The plan view: which frame it shows, where it looks, and when it is drawn.
+// The plan view: where it looks, what the pointer does on it, and when it is drawn.
 
 import { blank } from "../canvas.js";
-import { bearingOf, formatBearing, formatLength } from "../format.js";
-import { earthFrame, localFrame } from "../geometry/frames.js";
+import { bearingOf, formatBearing } from "../format.js";
+import { WORLD, earthFrame, localFrame, meridianAmong, wrapped } from "../geometry/frames.js";
 import { shapeOf } from "../geometry/shape.js";
 import { View } from "../geometry/view.js";
-import { onNextFrame, throttled } from "../schedule.js";
-import { boundsOf, drawScene, targetsOf } from "./scene.js";
+import { Backdrop } from "../map/backdrop.js";
+import { onNextFrame } from "../schedule.js";
+import { formatLength } from "../units.js";
+import { Ruler } from "./ruler.js";
+import { boundsOf, drawScene, sceneOf } from "./scene.js";
 
-const DATA_REDRAW_MS = 80;
-const PICK_RADIUS = 20;
+const PICK_RADIUS = 16;
 const FOLLOW_SAMPLES = 25;
-// Further than this from its centre, the map's north is visibly not up.
-const RECENTRE_METRES = 500e3;
+// The map is cut again when the traffic's middle has moved this far round the world.
+const RECUT_DEGREES = 60;
 
 /** Fires "draw" after each picture, for the controls that mirror its state. */
 export class Plan extends EventTarget {
   /** "fit" keeps all tracks in view, "follow" centres the selected one, "free" stays put. */
   mode = "fit";
-  frame = localFrame;
-  /** The names of the frames that hold a track. */
-  occupied = new Set();
-  targets = [];
+  scene = { frame: localFrame, targets: [], sweeps: [], radars: [] };
+  vectorSeconds = 0;
+  ruler = new Ruler();
+  #redraw = onNextFrame(() => this.#draw());
+  backdrop = new Backdrop(this.#redraw);
 
   #view = new View();
-  #tracks;
+  #picture;
   #canvas;
-  #trailLength;
   #pointer = null;
-  #ringCentre = [0, 0];
+  #isStale = true;
   #mustFit = true;
   #revealed = null;
-  #redraw = onNextFrame(() => this.#draw());
 
-  constructor(canvas, tracks, trailLength) {
+  constructor(canvas, picture) {
     super();
     this.#canvas = canvas;
-    this.#tracks = tracks;
-    this.#trailLength = trailLength;
-    tracks.addEventListener("change", throttled(this.#redraw, DATA_REDRAW_MS));
-    tracks.addEventListener("select", this.#redraw);
+    this.#picture = picture;
+    picture.addEventListener("change", () => {
+      this.#isStale = true;
+      this.#redraw();
+    });
     new ResizeObserver(([{ contentRect }]) => {
       this.#view.width = contentRect.width;
       this.#view.height = contentRect.height;
@@ -48,23 +50,24 @@ export class Plan extends EventTarget {
     }).observe(canvas);
   }
 
-  set trailLength(length) {
-    this.#trailLength = length;
-    this.#mustFit = true;
-    this.#redraw();
+  /** Where the pointer is: its position, then its range and bearing from the radar. */
+  get readout() {
+    if (!this.#pointer) return "";
+    const { frame, ringed } = this.scene;
+    const position = frame.unproject(this.#view.pointAt(...this.#pointer));
+    if (!ringed) return frame.describe(position);
+    const offset = frame.offset(ringed, position);
+    const polar = `${formatLength(Math.hypot(...offset))} at ${formatBearing(bearingOf(offset))}`;
+    return `${frame.describe(position)}  ·  ${polar}`;
   }
 
-  /** Where the pointer is: its position, then its range and bearing from the rings' centre. */
-  get readout() {
-    if (!this.#pointer) {
-      // Nothing else in the picture says where on the Earth it is.
-      const isMap = this.frame !== localFrame;
-      return isMap ? `Rings around ${this.frame.describe(this.#ringCentre)}` : "";
-    }
-    const point = this.#view.pointAt(...this.#pointer);
-    const offset = point.map((value, axis) => value - this.#ringCentre[axis]);
-    const polar = `${formatLength(Math.hypot(...offset))} at ${formatBearing(bearingOf(offset))}`;
-    return `${this.frame.describe(point)}  ·  ${polar}`;
+  /** In the middle of the view. */
+  get pixelsAMetre() {
+    return this.#view.scale * this.scene.frame.stretchAt(this.#view.centre);
+  }
+
+  shows(sample) {
+    return sample?.frame === this.scene.frame && this.#view.shows(sample.point);
   }
 
   pan(right, down) {
@@ -73,45 +76,54 @@ export class Plan extends EventTarget {
   }
 
   zoom(factor, at = []) {
-    this.#view.zoom(factor, ...at);
+    const { scale, width } = this.#view;
+    const least = this.scene.frame === localFrame ? 0 : Math.min(1, (0.7 * width) / WORLD / scale);
+    this.#view.zoom(Math.max(least, factor), ...at);
     this.#setMode(this.mode === "follow" ? "follow" : "free");
   }
 
   fit() {
-    this.#mustFit = true;
+    this.#mustFit = this.#isStale = true;
     this.#setMode("fit");
   }
 
   toggleFollow() {
-    const target = this.targets.find(({ selected }) => selected);
+    const { frame, targets } = this.scene;
+    const target = targets.find(({ selected }) => selected);
     if (this.mode === "follow" || !target) return this.fit();
-    const shape = shapeOf(target.track, this.frame, FOLLOW_SAMPLES);
-    this.#view.fit(boundsOf([{ shape }]));
+    const shape = shapeOf(target, frame, FOLLOW_SAMPLES);
+    this.#view.fit(boundsOf({ frame, targets: [{ ...target, shape }] }));
     this.#view.zoom(0.5);
     this.#setMode("follow");
   }
 
-  showFrame(name) {
-    const track = this.#placedTracks().find(({ placement }) => placement.frame === name);
-    if (track) this.#centreFrameOn(track);
-    this.fit();
+  toggleRuler() {
+    this.ruler.toggle();
+    this.#redraw();
   }
 
   hover(pixel) {
     this.#pointer = pixel;
-    this.dispatchEvent(new Event("draw"));
+    this.#redraw();
   }
 
-  pick([left, top]) {
-    let [nearest, reach] = [null, PICK_RADIUS];
-    for (const { track, shape } of this.targets) {
-      const distance = Math.hypot(
-        this.#view.left(shape.point) - left,
-        this.#view.top(shape.point) - top,
-      );
-      if (distance <= reach) [nearest, reach] = [track.id, distance];
+  pick(pixel) {
+    const spot = this.#spotAt(pixel);
+    if (this.ruler.isOn) this.ruler.put(spot);
+    else this.#picture.tracks.select(spot.track?.id ?? null);
+    this.#redraw();
+  }
+
+  /** The nearest track and its position, or else only the position under the pixel. */
+  #spotAt([left, top]) {
+    const view = this.#view;
+    let spot = { position: this.scene.frame.unproject(view.pointAt(left, top)) };
+    let reach = PICK_RADIUS;
+    for (const { track, sample, shape } of this.scene.targets) {
+      const distance = Math.hypot(view.left(shape.point) - left, view.top(shape.point) - top);
+      if (distance <= reach) [spot, reach] = [{ track, position: sample.position }, distance];
     }
-    this.#tracks.select(nearest);
+    return spot;
   }
 
   #setMode(mode) {
@@ -119,63 +131,57 @@ export class Plan extends EventTarget {
     this.#redraw();
   }
 
-  #placedTracks() {
-    return [...this.#tracks.byId.values()].filter((track) => track.latest && track.placement);
-  }
-
-  #centreFrameOn({ placement, latest }) {
-    const centre = placement.radars(latest)[0] ?? placement.position(latest);
-    this.frame = placement.frame === "local" ? localFrame : earthFrame(centre);
-    this.#mustFit = true;
-  }
-
-  /** Whether the selected track needs another frame, or the Earth's map needs another centre. */
-  #needsOwnFrame({ placement, latest }) {
-    if (placement.frame !== this.frame.name) return true;
-    if (placement.frame === "local") return false;
-    const [site] = placement.radars(latest);
-    const away = Math.hypot(...this.frame.project(site ?? placement.position(latest)));
-    return away > (site ? 1 : RECENTRE_METRES);
-  }
-
   #chooseFrame() {
-    const placed = this.#placedTracks();
-    const selected = placed.find((track) => track === this.#tracks.selected);
-    this.occupied = new Set(placed.map(({ placement }) => placement.frame));
-    const newlySelected = selected && selected !== this.#revealed;
-    this.#revealed = selected;
-    if (newlySelected && this.#needsOwnFrame(selected)) {
-      this.#centreFrameOn(selected);
-    } else if (placed.length === 0) {
-      this.frame = localFrame;
-      this.mode = "fit";
-    } else if (!this.occupied.has(this.frame.name)) {
-      this.#centreFrameOn(placed[0]);
-      this.mode = "fit";
+    const { frameName = "local", frames } = this.#picture;
+    let { frame } = this.scene;
+    const isNew = frameName !== frame.name;
+    if (isNew || frames.size === 0) this.mode = "fit";
+    if (isNew) this.ruler.clear();
+    if (frameName !== "earth") frame = localFrame;
+    else if (this.mode === "fit") {
+      const placeOf = ({ latest, scans }) => (latest ?? scans.at(-1)?.detections[0])?.position;
+      const meridian = meridianAmong(frames.get("earth").map(placeOf).filter(Boolean));
+      if (isNew || Math.abs(wrapped(meridian - frame.meridian)) > RECUT_DEGREES) {
+        frame = earthFrame(meridian);
+      }
     }
-    return newlySelected;
+    this.#mustFit ||= frame !== this.scene.frame;
+    return frame;
+  }
+
+  #aim() {
+    const view = this.#view;
+    const selected = this.scene.targets.find((target) => target.selected);
+    const isNewlySelected = selected && selected.track !== this.#revealed;
+    this.#revealed = selected?.track;
+    if (this.mode === "follow" && !this.#picture.tracks.selected) this.mode = "fit";
+    if (this.mode === "fit") {
+      const bounds = boundsOf(this.scene);
+      if (!(bounds.west < bounds.east || bounds.south < bounds.north)) return;
+      // During playback the view only widens, so that it is the tracks that move.
+      const suits = view.suits(bounds, this.#picture.past === null);
+      if (this.#mustFit || !suits) view.fit(bounds);
+      this.#mustFit = false;
+    } else if (selected) {
+      const isLost = isNewlySelected && !view.shows(selected.shape.point);
+      if (this.mode === "follow" || isLost) view.centre = selected.shape.point;
+    }
   }
 
   #draw() {
     const view = this.#view;
-    const newlySelected = this.#chooseFrame();
-    this.targets = targetsOf(this.#tracks, this.frame, this.#trailLength);
-    const selected = this.targets.find((target) => target.selected);
-    const withRadar = [selected, ...this.targets].find((target) => target?.shape.radars.length);
-    this.#ringCentre = withRadar?.shape.radars[0] ?? [0, 0];
+    if (this.#isStale) this.scene = sceneOf(this.#picture, this.#chooseFrame());
+    this.#isStale = false;
+    this.#aim();
 
-    if (this.mode === "follow" && !selected) this.mode = "fit";
-    if (this.mode === "fit" && this.targets.length > 0) {
-      const bounds = boundsOf(this.targets);
-      if (withRadar) bounds.include(this.#ringCentre);
-      if (this.#mustFit || !view.suits(bounds)) view.fit(bounds);
-      this.#mustFit = false;
-    } else if (this.mode === "follow" || (newlySelected && !view.shows(selected.shape.point))) {
-      view.centre = selected.shape.point;
-    }
-
+    const { frame, targets } = this.scene;
+    const pointed = this.#pointer && this.#spotAt(this.#pointer);
     const context = blank(this.#canvas, view.width, view.height);
-    drawScene(context, view, this.targets, this.#ringCentre);
+    if (frame !== localFrame) this.backdrop.draw(context, view);
+    if (this.#picture.frames.size > 0) {
+      this.vectorSeconds = drawScene(context, view, this.scene, pointed?.track);
+    }
+    this.ruler.draw(context, view, frame, targets, pointed);
     this.dispatchEvent(new Event("draw"));
   }
 }

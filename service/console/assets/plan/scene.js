@@ -2,66 +2,105 @@
 // less each one gets, so that a picture's cost is bounded.
 
 import { colours } from "../canvas.js";
+import { projected } from "../geometry/frames.js";
 import { shapeOf } from "../geometry/shape.js";
 import { Bounds } from "../geometry/view.js";
+import { drawGrid } from "../map/grid.js";
+import { drawRadars, drawRings } from "../map/rings.js";
+import { preferences } from "../preferences.js";
+import { quantile } from "../time/silence.js";
+import { drawDetections } from "./detections.js";
 import { drawLabels } from "./labels.js";
-import { drawRadars, drawRings } from "./rings.js";
-import { drawEllipse, drawPlots, drawTarget, drawTrail } from "./symbols.js";
+import { drawEllipse, drawHalo, drawPlots, drawTarget, drawTrail, drawVector } from "./symbols.js";
 
-const MOST_TRAIL_POINTS = 8000;
-const MOST_ORDINARY_PLOTS = 3000;
-const MOST_LABELS = 120;
-const QUIET_MS = 60_000;
+const MOST_TRAIL_POINTS = 6000;
+const MOST_ORDINARY_PLOTS = 1500;
+const MOST_LABELS = 150;
+const MOST_RADARS = 64;
+// The area that a target needs, in pixels, for its label to have a second line.
+const ROOM_FOR_FIGURES = 8000;
+const VECTOR_PIXELS = 40;
+const VECTOR_SECONDS = [1, 2, 5, 10, 30, 60, 120, 180, 360, 720, 1800, 3600];
+// A lone first fix is shown with its surroundings.
+const LONE_EARTH_METRES = 3000;
 
-/** The tracks that belong in the frame, each with its shape and colour; the selected one last. */
-export function targetsOf(tracks, frame, trailLength) {
-  const placed = [...tracks.byId.values()].filter(
-    (track) => track.latest && track.placement?.frame === frame.name,
-  );
-  const lastHeard = placed.reduce((latest, track) => Math.max(latest, track.heardAt), 0);
-  const selected = tracks.selected;
-  const layer = (track) => (track === selected ? 2 : Number(!track.plain));
-  return placed
+/** What the picture holds in this frame. The selected target comes last, and is never hidden. */
+export function sceneOf(picture, frame) {
+  const { selected } = picture.tracks;
+  const isHere = ({ placement }) => placement?.frame === frame.name;
+  const layer = ({ track, presence }) => (track === selected ? 4 : presence + !track.plain);
+  const targets = picture.entries
+    .filter(({ track, sample, presence }) => sample && isHere(track) && (presence || track === selected))
     .sort((a, b) => layer(a) - layer(b))
-    .map((track) => ({
+    .map(({ track, samples, sample, presence }) => ({
       track,
-      shape: shapeOf(track, frame, trailLength),
+      samples,
+      sample,
+      shape: shapeOf({ track, samples, sample }, frame, Number(preferences.trail)),
       selected: track === selected,
-      colour: track === selected ? colours.selected : track.plain ? colours.plain : colours.track,
-      opacity: track !== selected && lastHeard - track.heardAt > QUIET_MS ? 0.4 : 1,
+      stressed: track === selected,
+      colour: track === selected ? colours.selected : colourOf(track, presence),
+      opacity: track === selected ? 1 : Math.min(1, presence + 0.15),
     }));
+  const sweeps = picture.sweeps.filter(({ tracker, presence }) => presence && isHere(tracker));
+  const sources = [...sweeps.map(({ tracker }) => tracker), ...targets.map(({ track }) => track)];
+  const radars = new Map(sources.flatMap((source) => source.radars.map((at) => [`${at}`, at])));
+  const ringed = (targets.at(-1)?.selected && selected.radars[0]) || radars.values().next().value;
+  return { frame, targets, sweeps, radars: [...radars.values()].slice(0, MOST_RADARS), ringed };
 }
 
-export function boundsOf(targets) {
+function colourOf(track, presence) {
+  if (presence < 1) return colours.plot;
+  return track.plain ? colours.plain : colours.track;
+}
+
+export function boundsOf({ frame, targets, sweeps = [], ringed }) {
   const bounds = new Bounds();
-  for (const {
-    shape: { extent, point, ellipse },
-  } of targets) {
-    bounds.include([extent.west, extent.south]);
-    bounds.include([extent.east, extent.north]);
-    // A lone first fix has no extent but its uncertainty.
-    if (targets.length === 1) bounds.include(point, 2 * ellipse.major);
+  for (const { shape } of targets) {
+    bounds.include([shape.extent.west, shape.extent.south]);
+    bounds.include([shape.extent.east, shape.extent.north]);
   }
+  for (const { tracker } of sweeps) {
+    for (const { detections } of tracker.scans) {
+      for (const detection of detections) bounds.include(projected(detection, frame).point);
+    }
+  }
+  if (targets.length === 1) {
+    const [{ shape, sample, samples }] = targets;
+    const least = frame.name === "earth" && samples.length === 1 ? LONE_EARTH_METRES : 0;
+    bounds.include(shape.point, shape.stretch * Math.max(least, 2 * sample.ellipse.major));
+  }
+  if (ringed) bounds.include(frame.project(ringed));
   return bounds;
 }
 
-export function drawScene(context, view, targets, ringCentre) {
-  drawRings(context, view, ringCentre);
-  drawRadars(
-    context,
-    view,
-    targets.flatMap(({ shape }) => shape.radars),
-  );
+/** Returns the seconds that the speed vectors stand for, or 0 if there are none. */
+export function drawScene(context, view, { frame, targets, sweeps, radars, ringed }, pointed) {
+  const hasRings = preferences.rings && ringed;
+  if (preferences.grid && !(hasRings && frame.name === "local")) drawGrid(context, view, frame);
+  if (hasRings) drawRings(context, view, frame, ringed);
+  drawRadars(context, view, frame, radars);
+  if (preferences.detections) for (const sweep of sweeps) drawDetections(context, view, frame, sweep);
+
   drawPasts(
     context,
     view,
     targets.filter(({ shape }) => view.overlaps(shape.extent)),
   );
-  drawPresents(
-    context,
-    view,
-    targets.filter(({ shape }) => view.shows(shape.point, -20)),
-  );
+  const inView = targets.filter(({ shape }) => view.shows(shape.point, -20));
+  const seconds = vectorSeconds(view, inView);
+  drawPresents(context, view, inView, seconds, pointed);
+  return seconds;
+}
+
+function vectorSeconds(view, targets) {
+  const moving = targets.filter(({ sample }) => sample.course !== null);
+  if (moving.length === 0) return 0;
+  if (preferences.vectors !== "auto") return Number(preferences.vectors);
+  const speeds = moving.map(({ sample, shape }) => sample.speed * shape.stretch * view.scale);
+  const pixels = targets.length > MOST_LABELS ? VECTOR_PIXELS / 2 : VECTOR_PIXELS;
+  const wanted = pixels / quantile(speeds, 0.75);
+  return VECTOR_SECONDS.findLast((seconds) => seconds <= wanted) ?? VECTOR_SECONDS[0];
 }
 
 function drawPasts(context, view, targets) {
@@ -71,17 +110,27 @@ function drawPasts(context, view, targets) {
     const stride = target.selected ? 1 : Math.ceil(points / MOST_TRAIL_POINTS);
     const inFull = target.selected || points <= MOST_ORDINARY_PLOTS;
     const bold = target.selected || (inFull && !target.track.plain);
-    drawPlots(context, view, target, trail.slice(-Math.ceil(trail.length / stride)), inFull);
+    if (preferences.plots) {
+      drawPlots(context, view, target, trail.slice(-Math.ceil(trail.length / stride)), inFull);
+    }
     drawTrail(context, view, target, bold ? 1.8 : 1, stride);
   }
 }
 
-function drawPresents(context, view, targets) {
+function drawPresents(context, view, targets, seconds, pointed) {
   const crowded = targets.length > MOST_LABELS;
-  const detailed = crowded ? targets.filter(({ selected }) => selected) : targets;
+  const detailed = targets.filter(({ selected, opacity }) => selected || (!crowded && opacity === 1));
   for (const target of detailed) drawEllipse(context, view, target);
   for (const target of targets) {
-    drawTarget(context, view, target, target.selected ? 8 : crowded ? 4 : 7);
+    if (seconds) drawVector(context, view, target, seconds);
+    drawTarget(context, view, target, target.selected ? 8 : crowded ? 4 : 6.5);
+    if (target.selected || target.track === pointed) drawHalo(context, view, target);
   }
-  drawLabels(context, view, detailed.toReversed());
+
+  const rank = ({ stressed, sample, opacity }) => 4 * stressed + (sample.course !== null) + opacity;
+  const labelled = targets
+    .filter(({ selected, track }) => selected || track === pointed || (preferences.names && !crowded))
+    .map((target) => (target.track === pointed ? { ...target, stressed: true } : target))
+    .sort((a, b) => rank(b) - rank(a));
+  drawLabels(context, view, labelled, targets.length * ROOM_FOR_FIGURES < view.width * view.height);
 }

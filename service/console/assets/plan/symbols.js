@@ -1,12 +1,13 @@
-// Draws one track: its trail, its measurements, and its present position.
+// Draws one track: its trail, its measurements, its position and its speed vector.
 
 import { colours } from "../canvas.js";
 
 // Opacities, from the oldest part of a trail to the newest.
-const FADING = [0.45, 0.7, 0.95];
-const EVEN = [0.5];
+const FADING = [0.25, 0.45, 0.7];
+const EVEN = [0.4];
 const SHORTEST_SEGMENT = 2;
-const VISIBLE_ELLIPSE = [4, 1e5];
+const VISIBLE_ELLIPSE = [6, 1e5];
+const LONGEST_VECTOR = 1e4;
 
 /** A `stride` above 1 draws a cheaper line, through that fraction of the points. */
 export function drawTrail(context, view, { shape: { trail }, colour, opacity }, lineWidth, stride) {
@@ -70,16 +71,16 @@ export function drawDiamond(context, left, top) {
   context.stroke();
 }
 
-export function drawEllipse(context, view, { shape, colour, opacity }) {
-  const { major, minor, angle } = shape.ellipse;
-  const size = major * view.scale;
+export function drawEllipse(context, view, { shape, sample, colour, opacity }) {
+  const { major, minor, angle } = sample.ellipse;
+  const size = major * shape.stretch * view.scale;
   if (!(size > VISIBLE_ELLIPSE[0] && size < VISIBLE_ELLIPSE[1])) return;
   context.beginPath();
   context.ellipse(
     view.left(shape.point),
     view.top(shape.point),
     size,
-    minor * view.scale,
+    (size * minor) / major,
     -angle,
     0,
     2 * Math.PI,
@@ -93,14 +94,37 @@ export function drawEllipse(context, view, { shape, colour, opacity }) {
   context.globalAlpha = 1;
 }
 
-/** An arrowhead along the heading, or a disc for a target that has none. */
-export function drawTarget(context, view, { shape, colour, opacity }, size) {
+/** A line to where the target will be after `seconds`, if it holds its course and speed. */
+export function drawVector(context, view, { shape, sample, colour, opacity }, seconds) {
+  if (sample.course === null) return;
+  const [left, top] = [view.left(shape.point), view.top(shape.point)];
+  const length = Math.min(LONGEST_VECTOR, sample.speed * seconds * shape.stretch * view.scale);
+  context.beginPath();
+  context.moveTo(left, top);
+  context.lineTo(left + length * Math.sin(sample.course), top - length * Math.cos(sample.course));
+  context.strokeStyle = colour;
+  context.lineWidth = 1;
+  context.globalAlpha = opacity;
+  context.stroke();
+  context.globalAlpha = 1;
+}
+
+export function drawHalo(context, view, { shape, colour }) {
+  context.beginPath();
+  context.arc(view.left(shape.point), view.top(shape.point), 13, 0, 2 * Math.PI);
+  context.strokeStyle = colour;
+  context.lineWidth = 1;
+  context.stroke();
+}
+
+/** An arrowhead along the course, or a disc for a target that has none. */
+export function drawTarget(context, view, { shape, sample, colour, opacity }, size) {
   const [left, top] = [view.left(shape.point), view.top(shape.point)];
   context.beginPath();
-  if (shape.heading === null) {
+  if (sample.course === null) {
     context.arc(left, top, size / 2, 0, 2 * Math.PI);
   } else {
-    const [across, down] = [size * Math.cos(shape.heading), -size * Math.sin(shape.heading)];
+    const [across, down] = [size * Math.sin(sample.course), -size * Math.cos(sample.course)];
     const corner = (ahead, aside) =>
       context.lineTo(left + ahead * across - aside * down, top + ahead * down + aside * across);
     corner(1.1, 0);

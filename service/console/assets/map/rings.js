@@ -1,42 +1,53 @@
-// Range rings and bearing lines around one point, and a mark for each radar.
+// Range rings around a radar, and a mark for each radar.
 
 import { colours } from "../canvas.js";
-import { formatLength, roundUp } from "../format.js";
+import { formatLength, roundLength } from "../units.js";
 
-const RING_GAP = 75;
+const RING_GAP = 85;
 const SPOKE_DEGREES = 30;
 // Canvases work in single precision, which cannot place larger circles.
 const LARGEST_RADIUS = 4e6;
+// On the Earth, a wider ring is no longer round on the map, and is past most radars' reach.
+const LONGEST_EARTH_RANGE = 5e5;
 
-export function drawRings(context, view, centre) {
+export function drawRings(context, view, frame, radar) {
   const { width, height, scale } = view;
-  const [left, top] = [view.left(centre), view.top(centre)];
+  const point = frame.project(radar);
+  const [left, top] = [view.left(point), view.top(point)];
   const nearest = Math.hypot(Math.max(0, -left, left - width), Math.max(0, -top, top - height));
   const farthest = Math.hypot(Math.max(left, width - left), Math.max(top, height - top));
   if (!(farthest < LARGEST_RADIUS)) return;
 
-  const step = roundUp(RING_GAP / scale);
-  const gap = step * scale;
+  const onEarth = frame.name === "earth";
+  const pixelsAMetre = scale * frame.stretchAt(point);
+  const step = roundLength(RING_GAP / pixelsAMetre);
+  // The map's scale changes with latitude, so the rings in view are sought with some slack.
+  const slack = onEarth ? 1.1 : 1;
+  const first = Math.max(1, Math.floor(nearest / slack / pixelsAMetre / step));
+  const reach = Math.min((slack * farthest) / pixelsAMetre, onEarth ? LONGEST_EARTH_RANGE : Infinity);
   // Range labels run through the middle of the view, or beside north when the centre is near it.
   const offCentre = Math.hypot(width / 2 - left, height / 2 - top) > Math.min(width, height) / 4;
   const labelAngle = offCentre ? Math.atan2(height / 2 - top, width / 2 - left) : -1.3;
 
-  context.strokeStyle = colours.grid;
+  context.strokeStyle = colours.ring;
   context.fillStyle = colours.faint;
   context.lineWidth = 1;
   context.textAlign = "center";
-  for (let ring = Math.max(1, Math.ceil(nearest / gap)); ring * gap < farthest; ring += 1) {
+  for (let ring = first; ring * step < reach; ring += 1) {
+    const { centre, radius } = frame.circle(radar, ring * step);
+    const [x, y, pixels] = [view.left(centre), view.top(centre), radius * scale];
+    if (!(pixels > 0 && pixels < LARGEST_RADIUS)) continue;
     context.beginPath();
-    context.arc(left, top, ring * gap, 0, 2 * Math.PI);
+    context.arc(x, y, pixels, 0, 2 * Math.PI);
     context.stroke();
-    const radius = ring * gap + 9;
     context.fillText(
       formatLength(ring * step, 7),
-      left + radius * Math.cos(labelAngle),
-      top + radius * Math.sin(labelAngle),
+      x + (pixels + 9) * Math.cos(labelAngle),
+      y + (pixels + 9) * Math.sin(labelAngle),
     );
   }
-  for (let bearing = 0; bearing < 360; bearing += SPOKE_DEGREES) {
+  // On the Earth a line of bearing is curved, and the grid shows where north is.
+  for (let bearing = 0; bearing < 360 && !onEarth; bearing += SPOKE_DEGREES) {
     drawSpoke(context, view, left, top, bearing, farthest);
   }
 }
@@ -59,16 +70,11 @@ function drawSpoke(context, { width, height }, left, top, bearing, length) {
   context.fillText(label, left + reach * across, top + reach * down);
 }
 
-export function drawRadars(context, view, radars) {
-  context.strokeStyle = colours.text;
-  context.fillStyle = colours.text;
+export function drawRadars(context, view, frame, radars) {
+  context.strokeStyle = context.fillStyle = colours.text;
   context.lineWidth = 1;
-  const drawn = new Set();
-  for (const radar of radars) {
-    const [left, top] = [view.left(radar), view.top(radar)];
-    const pixel = Math.round(top) * view.width + Math.round(left);
-    if (!view.shows(radar) || drawn.has(pixel)) continue;
-    drawn.add(pixel);
+  for (const point of radars.map(frame.project)) {
+    const [left, top] = [view.left(point), view.top(point)];
     context.beginPath();
     context.arc(left, top, 5.5, 0, 2 * Math.PI);
     context.stroke();

@@ -1,0 +1,145 @@
+// The coastline and the tile server's map. They are drawn once, larger than the view, and then
+// only copied while the view pans.
+
+import { blank, colours } from "../canvas.js";
+import { getBackdrop, getCoast } from "../data/api.js";
+import { WORLD } from "../geometry/frames.js";
+import { View } from "../geometry/view.js";
+import { preferences } from "../preferences.js";
+import { Tiles } from "./tiles.js";
+
+const MARGIN = 192;
+const COAST_TILE_PIXELS = 512;
+const IMAGE_TILE_PIXELS = 256;
+const FINEST_IMAGE_ZOOM = 19;
+// Dimmed, so that tracks stand out on a map made for daylight.
+const IMAGE_OPACITY = 0.4;
+// Magnified more than this, the finest coastline says nothing about where the water ends.
+const MOST_MAGNIFIED = 200;
+const COARSE_MAGNIFIED = 4;
+const RETRY_MS = 2000;
+
+export class Backdrop {
+  /** What the service offers: { coast, tiles }. */
+  offer = null;
+  credit = "";
+  #canvas = document.createElement("canvas");
+  #drawn = null;
+  #askedAt = -Infinity;
+  #coast;
+  #images;
+  #changed;
+
+  constructor(redraw) {
+    this.#changed = () => {
+      this.#drawn = null;
+      redraw();
+    };
+    this.#coast = new Tiles(loadShores, this.#changed);
+    this.#images = new Tiles((...tile) => loadImage(this.offer.tiles.url, ...tile), this.#changed);
+  }
+
+  draw(context, view) {
+    if (!this.offer) return this.#ask();
+    const ratio = window.devicePixelRatio;
+    const look = [view.scale, view.width, view.height, ratio, preferences.coast, preferences.tiles];
+    const isNear = ({ centre }) =>
+      centre.every((value, axis) => Math.abs(value - view.centre[axis]) * view.scale <= MARGIN);
+    if (this.#drawn?.look !== look.join() || !isNear(this.#drawn.view)) {
+      const [width, height] = [view.width + 2 * MARGIN, view.height + 2 * MARGIN];
+      this.#drawn = { look: look.join(), view: Object.assign(new View(), view, { width, height }) };
+      this.#paint(blank(this.#canvas, width, height), this.#drawn.view);
+    }
+    // At whole pixels, it is a plain copy.
+    const corner = this.#drawn.view.pointAt(0, 0);
+    const [left, top] = [view.left(corner), view.top(corner)].map((at) => Math.round(at * ratio));
+    context.save();
+    context.resetTransform();
+    context.drawImage(this.#canvas, left, top);
+    context.restore();
+  }
+
+  #ask() {
+    if (performance.now() - this.#askedAt < RETRY_MS) return;
+    this.#askedAt = performance.now();
+    getBackdrop().then(
+      (offer) => {
+        this.offer = offer;
+        this.#changed();
+      },
+      () => {},
+    );
+  }
+
+  #paint(context, view) {
+    const { coast, tiles } = this.offer;
+    const credits = [];
+    const magnified = (view.scale * WORLD) / COAST_TILE_PIXELS / 2 ** (coast.zooms - 1);
+    if (preferences.coast && coast.zooms > 0 && magnified < MOST_MAGNIFIED) {
+      this.#coast.cover(view, COAST_TILE_PIXELS, coast.zooms - 1, (shores, place, window) =>
+        within(context, window, () => drawShores(context, shores, place, coast.extent)),
+      );
+      credits.push("Coastline: GSHHG, Wessel and Smith");
+    }
+    if (preferences.coast && !coast.complete && magnified > COARSE_MAGNIFIED) {
+      credits.push("the “coast” extra adds harbour detail");
+    }
+    if (preferences.tiles && tiles) {
+      this.#images.cover(view, IMAGE_TILE_PIXELS, FINEST_IMAGE_ZOOM, (image, place, window) =>
+        within(context, window, () => drawImage(context, image, place, view)),
+      );
+      credits.push(tiles.credit);
+    }
+    this.credit = credits.filter(Boolean).join(" · ");
+  }
+}
+
+async function loadShores(...tile) {
+  const outlines = [];
+  for (const { land, points } of await getCoast(...tile)) {
+    // Neighbours of one kind share a path, which is much quicker to draw.
+    if (outlines.at(-1)?.land !== land) outlines.push({ land, path: new Path2D() });
+    const { path } = outlines.at(-1);
+    path.moveTo(points[0], points[1]);
+    for (let at = 2; at < points.length; at += 2) path.lineTo(points[at], points[at + 1]);
+    path.lineTo(points[0], points[1]);
+  }
+  return outlines;
+}
+
+async function loadImage(template, z, x, y) {
+  const image = new Image();
+  image.src = template.replace(/\{([zxy])\}/g, (_, name) => ({ z, x, y })[name]);
+  await image.decode();
+  return image;
+}
+
+/** Clips at whole pixels, so that no seam shows between tiles. */
+function within(context, [left, top, size], draw) {
+  const snap = (at) => Math.round(at * window.devicePixelRatio) / window.devicePixelRatio;
+  context.save();
+  context.beginPath();
+  context.rect(snap(left), snap(top), snap(left + size) - snap(left), snap(top + size) - snap(top));
+  context.clip();
+  draw();
+  context.restore();
+}
+
+function drawShores(context, shores, [left, top, size], extent) {
+  context.transform(size / extent, 0, 0, size / extent, left, top);
+  context.strokeStyle = colours.shore;
+  context.lineWidth = extent / size;
+  context.lineJoin = "round";
+  for (const { land, path } of shores) {
+    context.fillStyle = land ? colours.land : colours.scope;
+    context.fill(path);
+    context.stroke(path);
+  }
+}
+
+function drawImage(context, image, [left, top, size], { width, height }) {
+  context.fillStyle = colours.scope;
+  context.fillRect(0, 0, width, height);
+  context.globalAlpha = IMAGE_OPACITY;
+  context.drawImage(image, left - 0.5, top - 0.5, size + 1, size + 1);
+}
