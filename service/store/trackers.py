@@ -1,0 +1,185 @@
+"""Trackers in Redis. What their state and scans hold is service.trackers' business.
+
+A tracker is a hash, a list of its latest scans, and a place in its bucket's index. The hash has:
+
+    version      8 bytes of epoch, fixed at creation, then 8 that name the last commit
+    format, config, seq, time, state
+    issued       how many track ids it has used up. This outlasts the tracker
+    delivered    the seq up to which its tracks hold its scans
+    lost         which of its tracks' ids a client has taken since
+    lease        8 bytes that name its holder, then its end in ms as a float64
+"""
+
+import heapq
+import os
+from typing import Any, NamedTuple
+
+from service.store.commits import news_arguments
+from service.store.errors import unavailable
+from service.store.keys import BUCKETS, bucket_of
+from service.store.router import Call
+from service.store.scripts import script
+from service.store.tracks import Claim, Store
+
+_CREATE = script("tracker_create")
+_READ = script("tracker_read")
+_COMMIT = script("tracker_commit")
+_CONFIRM = script("tracker_confirm")
+_SCANS = script("tracker_scans")
+_DELIVERED = script("tracker_delivered")
+_DELETE = script("tracker_delete")
+_TOKEN_BYTES = 8
+_ANY_VERSION = b"*"
+_PAGE_BYTES = 1 << 20  # the store serves nobody else while it copies a page
+
+
+class StoredTracker(NamedTuple):
+    version: bytes
+    config: bytes
+    format: int
+    seq: int
+    time: float | None
+    issued: int
+    delivered: int
+    lost: bytes
+    is_leased: bool  # to another
+    state: bytes
+
+
+class Change(NamedTuple):
+    """One commit. The tracks must hold every scan before these."""
+
+    seq: int
+    time: float
+    issued: int
+    state: bytes
+    scans: list[bytes]
+    keep: int
+
+
+class ScanPage(NamedTuple):
+    version: bytes
+    seq: int  # the tracker's
+    first_seq: int
+    scans: list[bytes]
+
+
+def news_id(name: str) -> str:
+    """A tracker's news travels as that of a track, under an id that no track can have."""
+    return f"/{name}"
+
+
+class _Address(NamedTuple):
+    bucket: int
+    tracker: bytes
+    scans: bytes
+    index: bytes
+    news: bytes
+
+
+class TrackerStore:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._keys = store.keys
+
+    async def create(self, name: str, config: bytes, format: int) -> bool:
+        """False if there is such a tracker, which is left as it is."""
+        at, version = self._address(name), os.urandom(2 * _TOKEN_BYTES)
+        arguments = (at.tracker, at.scans, at.index, name.encode(), version, config, format)
+        return bool(await self._run(Call(at.bucket, (b"EVALSHA", _CREATE, 3, *arguments), True)))
+
+    async def read(
+        self, name: str, known: bytes = b"", claim: Claim | None = None
+    ) -> StoredTracker | None:
+        """With its state, unless its version is the `known` one."""
+        found = await self._run(self._reading(name, known, claim))
+        return found and _stored(*found)
+
+    async def heads(self, names: list[str]) -> list[StoredTracker | None]:
+        """Without their states."""
+        found = await self._store.run([self._reading(name, _ANY_VERSION) for name in names])
+        return [each and _stored(*each) for each in found]
+
+    async def commit(
+        self, name: str, version: bytes, change: Change, holder: bytes
+    ) -> bytes | None:
+        """The new version, or None if another writer came first."""
+        at, new = self._address(name), version[:_TOKEN_BYTES] + os.urandom(_TOKEN_BYTES)
+        seq, time, issued, state, scans, keep = change
+        head = (version, new, holder, seq, repr(time).encode(), issued, state, seq - len(scans))
+        command = (b"EVALSHA", _COMMIT, 2, at.tracker, at.scans, *head, keep, *scans)
+        call = Call(at.bucket, command, True)
+        if await self._run(call):
+            return new
+        if call.resent:  # the version found may be one built on this very commit
+            raise unavailable("lost its reply")
+        return None
+
+    async def confirm(self, name: str) -> None:
+        """Raises unless what was read of the tracker has reached the replicas that are required."""
+        if self._store.waits_for_replicas:
+            at = self._address(name)
+            await self._run(Call(at.bucket, (b"EVALSHA", _CONFIRM, 1, at.tracker), True))
+
+    async def scans(self, name: str, first_seq: int, last_seq: int | None) -> ScanPage | None:
+        """The start of that run, as far as it is kept. With no end, of those delivered."""
+        at = self._address(name)
+        arguments = (at.tracker, at.scans, first_seq, last_seq or 0, _PAGE_BYTES)
+        found = await self._run(Call(at.bucket, (b"EVALSHA", _SCANS, 2, *arguments)))
+        return found and ScanPage(*found)
+
+    async def mark_delivered(self, name: str, version: bytes, seq: int, lost: bytes) -> None:
+        at = self._address(name)
+        arguments = (at.tracker, at.news, version, seq, lost, *self._news(at))
+        await self._run(Call(at.bucket, (b"EVALSHA", _DELIVERED, 2, *arguments), True))
+
+    async def delete(self, name: str) -> bool:
+        at = self._address(name)
+        arguments = (*at[1:], name.encode(), *self._news(at))
+        call = Call(at.bucket, (b"EVALSHA", _DELETE, 4, *arguments), True)
+        return bool(await self._run(call)) or call.resent
+
+    async def names_after(self, last: str | None, limit: int) -> list[str]:
+        """The next names, in the order of their bytes."""
+        page = (b"-" if last is None else b"(" + last.encode(), b"+", b"LIMIT", 0, limit)
+        calls = [
+            Call(bucket, (b"ZRANGEBYLEX", self._index(bucket), *page)) for bucket in range(BUCKETS)
+        ]
+        return [name.decode() for name in heapq.merge(*await self._store.run(calls))][:limit]
+
+    def _reading(self, name: str, known: bytes, claim: Claim | None = None) -> Call:
+        at = self._address(name)
+        return Call(at.bucket, (b"EVALSHA", _READ, 1, at.tracker, known, *(claim or (b"", 0))))
+
+    def _address(self, name: str) -> _Address:
+        # Its news is published in the same script, so the two share a slot.
+        news = news_id(name).encode()
+        bucket, named = bucket_of(news), self._keys.named
+        tracker, scans = (named(bucket, kind, name.encode()) for kind in (b"tracker", b"scans"))
+        return _Address(bucket, tracker, scans, self._index(bucket), named(bucket, b"track", news))
+
+    def _index(self, bucket: int) -> bytes:
+        return self._keys.named(bucket, b"trackers", b"")
+
+    async def _run(self, call: Call) -> Any:
+        [result] = await self._store.run([call])
+        return result
+
+    def _news(self, at: _Address) -> tuple[bytes, ...]:
+        return news_arguments(self._store.router, self._keys, at.bucket)
+
+
+def _stored(version: bytes, config: bytes, *fields: bytes | None) -> StoredTracker:
+    format, seq, time, issued, delivered, lost, is_leased, state = fields
+    return StoredTracker(
+        version,
+        config,
+        int(format or 0),
+        int(seq or 0),
+        float(time) if time else None,
+        int(issued or 0),
+        int(delivered or 0),
+        lost or b"",
+        bool(is_leased),
+        state or b"",
+    )
