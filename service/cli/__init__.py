@@ -8,6 +8,7 @@ import typer
 from service import __version__
 from service.cli.demo import demo
 from service.cli.failure import Failure
+from service.cli.listen import listen
 from service.cli.paper import paper
 from service.cli.replay import replay
 from service.cli.serve import serve
@@ -17,6 +18,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 app.command()(serve)
 app.command()(demo)
 app.command()(replay)
+app.command()(listen)
 app.command()(paper)
 
 

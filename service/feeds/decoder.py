@@ -1,22 +1,27 @@
 """Bytes from anywhere to reports: open captures, tell each channel's format, and read it."""
 
+from collections.abc import Callable
+
 from service.feeds.asterix.reader import AsterixReader
 from service.feeds.asterix.rows import Rows
 from service.feeds.capture.files import Capture, is_capture
 from service.feeds.detection import detect
 from service.feeds.gpx import GpxReader
 from service.feeds.harvest import Harvest
+from service.feeds.lines import as_text
 from service.feeds.nmea.own_ship import Bridge
 from service.feeds.nmea.reader import NmeaReader
 from service.feeds.options import FeedOptions
 from service.feeds.reader import Channel, Reader
 from service.feeds.sbs import SbsReader
+from service.feeds.tables import TableReader, table_format
 
 UNKNOWN = "bytes in no format that is read"
 _MOST_CHANNELS = 1024
 _LONGEST_SAMPLE = 8192
 _MOST_PIECES = 32
 _CAPTURE_HEADER = 12
+_PLAIN_READERS: dict[str, Callable[[Harvest], Reader]] = {"sbs": SbsReader, "gpx": GpxReader}
 
 
 class Decoder:
@@ -25,17 +30,19 @@ class Decoder:
         self.formats: dict[str, None] = {}
         self._asterix = Rows(self.harvest)
         self._bridge = Bridge()
+        self._arrived: float | None = None
         self._readers: dict[Channel, Reader] = {}
         self._undetected: dict[Channel, list[tuple[bytes, float | None]]] = {}
 
     def read(self, channel: Channel, data: bytes, arrived: float | None) -> None:
+        self._arrived = arrived
         if reader := self._readers.get(channel):
             reader.read(data, arrived, channel.has_datagrams)
             return
         pieces = self._undetected.setdefault(channel, [])
         pieces.append((data, arrived))
         sample = b"".join(piece for piece, _ in pieces)
-        if format := self.harvest.options.format or detect(sample):
+        if format := self.harvest.options.format or detect(sample) or table_format(as_text(sample)):
             self.open(channel, format)
             for piece in self._undetected.pop(channel):
                 self._readers[channel].read(*piece, channel.has_datagrams)
@@ -55,7 +62,7 @@ class Decoder:
         elif format == "nmea":
             self._readers[channel] = NmeaReader(self.harvest, self._bridge, channel.sender)
         else:
-            self._readers[channel] = (SbsReader if format == "sbs" else GpxReader)(self.harvest)
+            self._readers[channel] = _PLAIN_READERS.get(format, TableReader)(self.harvest)
 
     def close(self, channel: Channel) -> None:
         """Its stream has ended, perhaps in the middle of a message."""
@@ -63,9 +70,11 @@ class Decoder:
             reader.settle(None)
         self._give_up(channel)
 
-    def settle(self, arrived: float) -> None:
-        for reader in self._readers.values():
-            reader.settle(arrived)
+    def settle(self, now: float | None) -> None:
+        """Hand over what has waited too long: by the clock, or else by the last arrival."""
+        if arrived := now or self._arrived:
+            for reader in self._readers.values():
+                reader.settle(arrived)
 
     def finish(self) -> None:
         for channel in [*self._readers, *self._undetected]:

@@ -1,6 +1,6 @@
 """What the readers of one feed have gathered, and what they set aside."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Hashable
 
 from service.feeds.options import FeedOptions
@@ -20,6 +20,7 @@ class Harvest:
         self.options = options
         self.sensors: dict[str, Sensor] = {}
         self.names: Recent[str, str] = Recent(MOST_TARGETS)
+        self.renamed: deque[str] = deque(maxlen=MOST_TARGETS)
         self.skipped: Counter[str] = Counter()
         """Reports and bytes that were set aside, by reason."""
         self.other: Counter[str] = Counter()
@@ -60,7 +61,10 @@ class Harvest:
 
     def name(self, track: str, text: str) -> None:
         if text := " ".join("".join(filter(str.isprintable, text)).split())[:128]:
+            is_new = text != self.names.get(track)
             self.names.put(track, text)
+            if is_new:
+                self.renamed.append(track)
 
     def note(self, sentence: str) -> None:
         self.notes[sentence] = None
@@ -69,9 +73,16 @@ class Harvest:
         reports, self._reports = self._reports, []
         return reports
 
+    def accounts(self) -> list[str]:
+        """Of all that gave no row."""
+        titled = (("Set aside", +self.skipped), ("Other messages", self.other))
+        return [f"{title}: {listed(counts)}." for title, counts in titled if counts]
+
 
 def _kind_of_ids(sensor: str) -> str:
     """Sensors of one kind could give one id to different tracks."""
+    if sensor.startswith("rows"):
+        return sensor
     return "aircraft" if sensor == "sbs" or sensor[0].isdigit() else sensor.partition("-")[0]
 
 

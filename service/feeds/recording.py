@@ -12,7 +12,6 @@ from service.feeds.capture.files import is_capture
 from service.feeds.chunks import CHUNK, unpacked
 from service.feeds.decoder import Decoder, Stream
 from service.feeds.detection import detect
-from service.feeds.harvest import Harvest, listed
 from service.feeds.options import TABLES, FeedOptions, is_called
 from service.feeds.reader import Channel
 from service.feeds.sensors import Config, Sensor
@@ -22,7 +21,6 @@ FIELDS = (
     *("track", "time", "lat", "lon", "range", "bearing", "x", "y", "z", "alt"),
     *("speed", "course", "range_rate", "accuracy", "hdop", "sensor"),
 )
-_FORMAT_NAMES = {"asterix": "ASTERIX", "nmea": "NMEA", "sbs": "SBS", "gpx": "GPX"}
 
 
 class Feed:
@@ -41,7 +39,7 @@ class Feed:
             self._keep()
         stream.close(None)
         self._keep()
-        self._format = " and ".join(_FORMAT_NAMES[name] for name in decoder.formats)
+        self._format = " and ".join(name.upper() for name in decoder.formats)
         self.names: dict[str, str] = harvest.names
         """Call signs and ships' names, by track."""
         self.skipped = harvest.skipped
@@ -112,7 +110,7 @@ class Feed:
                 f"Left out: {apart}. Local positions cannot go with those on the Earth: place a "
                 "sensor with --site NAME=LAT,LON, or choose with --select NAME."
             )
-        return notes + _accounts(self._harvest)
+        return notes + self._harvest.accounts()
 
     def close(self) -> None:
         self._spool.close()
@@ -134,7 +132,7 @@ class Feed:
 
     def _require_rows(self) -> None:
         if not self._rows:
-            accounts = " ".join(_accounts(self._harvest)) or "It is empty."
+            accounts = " ".join(self._harvest.accounts()) or "It is empty."
             raise FileError(
                 f"found no usable position in this {self._format or 'file'}. {accounts}"
             )
@@ -165,8 +163,3 @@ def open_feed(stream: BinaryIO, options: FeedOptions) -> Feed | None:
         feed.close()
         raise
     return feed
-
-
-def _accounts(harvest: Harvest) -> list[str]:
-    titled = (("Set aside", +harvest.skipped), ("Other messages", harvest.other))
-    return [f"{title}: {listed(counts)}." for title, counts in titled if counts]

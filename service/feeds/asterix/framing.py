@@ -75,10 +75,11 @@ class Framer:
         if editions is None or (end := at + _length(data, at)) > len(data):
             return None
         body = data[at + _HEADER : end]
-        if len(editions) > 1 and (usual := self.editions.get(_source_of(body))):
-            if records := _records(usual, body):
-                return Block(data[at], {usual: records})
-        readings = {edition: read for edition in editions if (read := _records(edition, body))}
+        usual = self.editions.get(_source_of(body)) if editions[1:] else editions[0]
+        if usual and (records := _records(usual, body)):
+            return Block(data[at], {usual: records})
+        others = [edition for edition in editions if edition is not usual]
+        readings = {edition: read for edition in others if (read := _records(edition, body))}
         return Block(data[at], readings) if readings else None
 
     def _search(self, data: bytes, start: int, is_last: bool) -> tuple[int, Block | None]:

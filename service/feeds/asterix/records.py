@@ -63,7 +63,8 @@ class Layout:
 
     def records(self, body: bytes) -> list[Record] | None:
         """None unless the records end just where the block does, or its padding begins."""
-        records, at, end = [], 0, len(body)
+        records: list[Record] = []
+        at, end = 0, len(body)
         try:
             while at < end:
                 if not body[at]:

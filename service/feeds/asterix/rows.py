@@ -59,10 +59,7 @@ class Rows:
         harvest, number = self._harvest, target.number
         place = target.polar or target.geodetic or target.cartesian
         of_day = items.time_of_day(target.time)
-        if of_day is None:
-            time = arrived
-        else:
-            time = self._calendar.dated(of_day, arrived)
+        time = arrived if of_day is None else self._calendar.dated(of_day, arrived)
         if harvest.is_repeat((category, time, place, number, target.address)):
             return
         if target.set_aside or place is None or time is None:

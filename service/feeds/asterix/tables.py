@@ -129,7 +129,5 @@ EDITIONS: dict[int, tuple[Edition, ...]] = {
 }
 
 # Every category that has been published, read here or not.
-CATEGORIES = frozenset(
-    [*range(1, 5), *range(7, 12), *range(15, 27), *range(30, 35), 48, *range(61, 66)]
-    + [*range(150, 153), 205, *range(238, 254)]
-)
+_LOW = (*range(1, 5), *range(7, 12), *range(15, 27), *range(30, 35), 48, *range(61, 66))
+CATEGORIES = frozenset((*_LOW, 150, 151, 152, 205, *range(238, 254)))

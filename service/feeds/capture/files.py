@@ -14,13 +14,13 @@ _DAMAGED = "damaged bytes in the capture"
 _YEAR = 366 * 86400
 # The byte order, the ticks in a second, and the size of a frame's header.
 _PCAP = {
-    magic.to_bytes(4, order): (sign, ticks, header)
+    struct.pack(order + "I", magic): (order, ticks, header)
     for magic, ticks, header in (
         (0xA1B2C3D4, 1e6, 16),
         (0xA1B23C4D, 1e9, 16),
         (0xA1B2CD34, 1e6, 24),
     )
-    for order, sign in (("big", ">"), ("little", "<"))
+    for order in "<>"
 }
 _SECTION = b"\n\r\r\n"
 _BYTE_ORDERS = {b"\x1a\x2b\x3c\x4d": ">", b"\x4d\x3c\x2b\x1a": "<"}

@@ -54,7 +54,7 @@ class Assembler:
             return None
         if total == "1":
             return self._decode([sentence])
-        key = (talker, total, sequence, channel, sentence.station)
+        key: tuple[str, ...] = (talker, total, sequence, channel, sentence.station)
         if part != "1" and key not in self._open:  # Often only the first part names its station.
             key = next((other for other in reversed(self._open) if other[:4] == key[:4]), key)
         parts = self._open.pop(key, [])

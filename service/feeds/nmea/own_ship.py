@@ -5,6 +5,7 @@ from service.feeds.lines import number
 from service.feeds.nmea.merging import Merger
 from service.feeds.nmea.sentences import Sentence, position, time_of_day, velocity
 from service.feeds.nmea.timekeeping import StreamClock
+from service.feeds.numbers import TrackNumbers
 from service.feeds.sensors import GPS
 from service.feeds.units import KNOT
 from service.files import Row
@@ -13,15 +14,17 @@ FIXES = ("GGA", "RMC", "GLL", "GNS")
 HEADINGS = ("HDT", "THS", "HDG", "VHW", "OSD")
 # Not valid, dead reckoning, and typed in.
 _NO_FIX_QUALITIES, _NO_FIX_MODES = ("", "0", "6", "7"), ("N", "E", "M")
+_LONGEST_SILENCE = 180.0
 
 
 class Bridge:
-    """What a radar needs of the ship, whichever of the feed's senders gave it."""
+    """What a feed's senders share, and what outlasts a connection."""
 
     def __init__(self) -> None:
         self.fix: Row | None = None
         self.heading: float | None = None
-        self.receivers = 0
+        self.first_sender: str | None = None
+        self.target_numbers = TrackNumbers(_LONGEST_SILENCE)
 
 
 class OwnShip:
@@ -30,7 +33,6 @@ class OwnShip:
         self._clock = clock
         self._bridge = bridge
         self._sender = sender
-        self._track: str | None = None
         self._variation: float | None = None
         self._has_true_heading = False
         self.fixes = Merger({"GGA", "RMC"}, self._emit)
@@ -72,10 +74,10 @@ class OwnShip:
 
     def _emit(self, _: str, row: Row) -> None:
         if sensor := self._harvest.sensor("gps", GPS):
-            if self._track is None:
-                self._track = f"gps@{self._sender}" if self._bridge.receivers else "gps"
-                self._bridge.receivers += 1
-            self._harvest.add(sensor, {"track": self._track, **row})
+            if self._bridge.first_sender is None:
+                self._bridge.first_sender = self._sender
+            track = "gps" if self._sender == self._bridge.first_sender else f"gps@{self._sender}"
+            self._harvest.add(sensor, {"track": track, **row})
 
 
 def _fix(sentence: Sentence) -> tuple[str, Row | None]:

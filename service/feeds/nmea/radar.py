@@ -8,14 +8,12 @@ from service.feeds.nmea.merging import Merger
 from service.feeds.nmea.own_ship import Bridge
 from service.feeds.nmea.sentences import Sentence, position, time_of_day, velocity
 from service.feeds.nmea.timekeeping import StreamClock
-from service.feeds.numbers import TrackNumbers
 from service.feeds.sensors import LONE_MARINE_RADAR, MARINE_RADAR
 from service.feeds.units import HOUR, NAUTICAL_MILE, moved
 from service.files import Row
 
 _UNITS = {"N": NAUTICAL_MILE, "": NAUTICAL_MILE, "K": 1000.0, "S": 1609.344}
 _BEARING_STD = math.radians(LONE_MARINE_RADAR.noise["bearing_std"])
-_LONGEST_SILENCE = 180.0
 _OLDEST_FIX = 30.0
 
 
@@ -24,7 +22,7 @@ class RadarTargets:
         self._harvest = harvest
         self._clock = clock
         self._bridge = bridge
-        self._numbers = TrackNumbers(_LONGEST_SILENCE)
+        self._numbers = bridge.target_numbers
         self.plots = Merger({"TLL", "TTM"}, self._emit)
 
     def read(self, sentence: Sentence, arrived: float | None) -> None:

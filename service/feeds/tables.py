@@ -1,0 +1,91 @@
+"""Live CSV and NDJSON. A stream cannot be studied first, so it must use the API's own names."""
+
+import csv
+import datetime
+import re
+from typing import Any
+
+import orjson
+
+from service.feeds import sensors
+from service.feeds.harvest import Harvest
+from service.feeds.lines import Lines, number
+from service.files import Row
+from service.schemas.measurements import Row as ApiRow
+
+_FIELDS = frozenset(ApiRow.__annotations__)
+_TEXT = ("track", "sensor", "id")
+_KINDS = {
+    "lat": ("geodetic", sensors.GPS),
+    "range": ("radar", sensors.AIR_RADAR._replace(scan_period=None)),
+    "x": ("position", sensors.local(sensors.GPS)),
+}
+_ANYTHING = re.compile("")
+_LARGEST = 1e300
+
+
+def table_format(text: str) -> str | None:
+    first = text.lstrip("\xef\xbb\xbf\r\n ").partition("\n")[0]
+    if first.startswith("{") and any(f'"{name}"' in first for name in _KINDS):
+        return "ndjson"
+    headers = {header.strip('"\r ') for header in first.split(",")}
+    return "csv" if "\n" in text and "time" in headers and headers & _KINDS.keys() else None
+
+
+class TableReader:
+    def __init__(self, harvest: Harvest) -> None:
+        self._harvest = harvest
+        self._lines = Lines(_ANYTHING, _ANYTHING, harvest.skipped)
+        self._headers: list[str] = []
+        self._arrived: float | None = None
+
+    def read(self, data: bytes, arrived: float | None, is_datagram: bool) -> None:
+        self._arrived = arrived
+        for line in self._lines.split(data, is_datagram):
+            self._line(line)
+
+    def settle(self, arrived: float | None) -> None:
+        if arrived is None:
+            for line in self._lines.rest():
+                self._line(line)
+
+    def _line(self, line: str) -> None:
+        try:
+            text = line.encode("latin-1").decode("utf-8-sig").strip()
+            row = orjson.loads(text) if text.startswith("{") else self._cells(text)
+            if row:
+                self._add(row)
+        except (ValueError, TypeError, OverflowError, csv.Error):
+            self._harvest.skipped["lines that are not rows under the API's field names"] += 1
+
+    def _cells(self, text: str) -> Row:
+        cells = [cell.strip() for cell in next(csv.reader([text]), [])]
+        if "time" in cells and not _KINDS.keys().isdisjoint(cells):
+            self._headers = cells
+        elif cells:
+            named = zip(self._headers, cells, strict=True)
+            return {name: _value(name, cell) for name, cell in named if cell and name in _FIELDS}
+        return {}
+
+    def _add(self, given: Row) -> None:
+        row = {key: value for key, value in given.items() if key in _FIELDS and value is not None}
+        row["time"] = _seconds(row.get("time", self._arrived))
+        for name in _TEXT:
+            if name in row:
+                row[name] = str(row[name])
+        shape, kind = next((kind for name, kind in _KINDS.items() if name in given), (None, None))
+        if kind is None:
+            self._harvest.skipped["with no position"] += 1
+        elif sensor := self._harvest.sensor(f"rows-{shape}", kind._replace(title="rows")):
+            self._harvest.add(sensor, row)
+
+
+def _value(name: str, cell: str) -> Any:
+    return cell if name in _TEXT or name == "time" else float(cell)
+
+
+def _seconds(time: Any) -> float:
+    if (seconds := number(str(time), -_LARGEST, _LARGEST)) is not None:
+        return seconds
+    moment = datetime.datetime.fromisoformat(time)
+    return moment.replace(tzinfo=moment.tzinfo or datetime.UTC).timestamp()
