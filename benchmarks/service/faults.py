@@ -1,99 +1,150 @@
-"""Random kills under load. With retrying clients, every track must equal an undisturbed run."""
+"""Random kills and failovers under load. With retrying clients, every answer and every track must
+equal an undisturbed run's. `python -m benchmarks.service faults --rounds 40` makes 200 of them."""
 
 import asyncio
-import os
 import random
-import signal
+import tempfile
 import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from pathlib import Path
 from typing import Any
 
 import httpx
 
+from benchmarks.service.mishaps import Embedded, OnCluster, OnSentinels, Setup
 from benchmarks.service.servers import steadytrack
-from benchmarks.service.traffic import CONFIG, Row, Traffic
-from tests.support.processes import Server, eventually
+from benchmarks.service.traffic import CONFIG, Traffic
+from tests.support.processes import eventually
 
-_CLIENTS, _TRACKS_EACH = 8, 5
-_KILLS_A_ROUND = 5
-_PATIENCE_SECONDS = 60
+# Each setup's share of a round's five faults. They run side by side, since they mostly wait.
+_SHARES = {Embedded: 2.5, OnCluster: 1.25, OnSentinels: 1.25}
+_LEAST_ROUNDS = 4
+_PATIENCE_SECONDS = 120
+_CALM_PAUSE_SECONDS, _RETRY_SECONDS = 0.5, 0.1
 
 
 async def faults(rounds: int) -> None:
-    print(await asyncio.to_thread(kills_under_load, max(20, _KILLS_A_ROUND * rounds)))
+    started, rounds = time.monotonic(), max(rounds, _LEAST_ROUNDS)
+    counts = {kind: round(share * rounds) for kind, share in _SHARES.items()}
+    runs = (asyncio.to_thread(_run, kind, count) for kind, count in counts.items())
+    print(*await asyncio.gather(*runs), sep="\n")
+    print(
+        f"after {sum(counts.values())} kills and failovers, every answer and every whole history "
+        f"equals the undisturbed run's ({time.monotonic() - started:.0f} s)"
+    )
 
 
-def kills_under_load(kills: int) -> str:
-    """Raises if any track differs."""
-    rng, stop, seen = random.Random(), threading.Event(), Counter[str]()
-    with steadytrack("--workers", "2") as shaken, steadytrack() as calm:
-        for server in (shaken, calm):
-            server.http.put("/v1/profiles/all", json=CONFIG | {"history": 100_000})
-        with ThreadPoolExecutor(_CLIENTS) as pool:
-            clients = [pool.submit(_client, shaken.url, n, stop) for n in range(_CLIENTS)]
+class Rows:
+    """Batches of random sizes, for a few tracks."""
+
+    def __init__(self, number: int, seed: int) -> None:
+        self._traffic, self._rng = Traffic(5, prefix=f"{number}-"), random.Random(seed)
+
+    def prepare(self, http: httpx.Client) -> None:
+        http.put("/v1/profiles/all", json=CONFIG | {"history": 100_000}).raise_for_status()
+
+    def next_request(self) -> tuple[str, object]:
+        count = self._rng.choice([1, 1, 1, 5, 20, 200])
+        return "/v1/measurements?profile=all", self._traffic.take(count)
+
+    def essence(self, answer: Any) -> object:
+        """A retry says `duplicate`. History still has each first status."""
+        return [estimate | {"status": None} for estimate in answer]
+
+    def stored(self, http: httpx.Client) -> object:
+        histories = (http.get(f"/v1/tracks/{each}/history") for each in self._traffic.ids)
+        return [history.raise_for_status().content for history in histories]
+
+
+class Client:
+    """Never moves on before a request is acknowledged, and never sends it again afterwards."""
+
+    def __init__(self, work: Any) -> None:
+        self.work = work
+        self.exchanges: list[tuple[str, object, object]] = []
+        self.seen: Counter[str] = Counter()
+
+    def run(self, url: str, hurry: threading.Event, stop: threading.Event) -> None:
+        with httpx.Client(base_url=url, trust_env=False, timeout=30) as http:
+            while not stop.is_set():
+                path, body = self.work.next_request()
+                response = self._acknowledged(http, path, body)
+                self.exchanges.append((path, body, self.work.essence(response.json())))
+                self.seen["requests"] += 1
+                self.seen["found applied on retry"] += b'"duplicate"' in response.content
+                hurry.wait(_CALM_PAUSE_SECONDS)
+
+    def compare(self, shaken: httpx.Client, calm: httpx.Client) -> None:
+        for path, body, essence in self.exchanges:
+            if self.work.essence(calm.post(path, json=body).raise_for_status().json()) != essence:
+                raise RuntimeError(f"an answer of {path} differs from the undisturbed run's")
+        if self.work.stored(shaken) != self.work.stored(calm):
+            raise RuntimeError(f"what {path} stored differs from the undisturbed run's")
+
+    def _acknowledged(self, http: httpx.Client, path: str, body: object) -> httpx.Response:
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while time.monotonic() < deadline:
             try:
-                for _ in range(kills):
-                    time.sleep(rng.uniform(0.1, 0.6))
-                    seen[_kill_something(shaken, rng)] += 1
-            finally:
-                stop.set()
-        for rows, answers in (client.result() for client in clients):
-            seen += answers
-            seen["measurements"] += len(rows)
-            calm.http.post("/v1/measurements?profile=all", json=rows).raise_for_status()
-            for track_id in {row["track"] for row in rows}:
-                if _state(shaken, track_id) != _state(calm, track_id):
-                    raise RuntimeError(f"track {track_id} differs from the undisturbed run")
-    counts = ", ".join(f"{count:,} {what}" for what, count in seen.items())
-    return f"after {kills} kills every track's whole history equals the undisturbed run ({counts})"
+                if (response := http.post(path, json=body)).status_code != 503:
+                    return response.raise_for_status()
+            except httpx.TransportError:
+                pass
+            self.seen["retries"] += 1
+            time.sleep(_RETRY_SECONDS)
+        raise RuntimeError("the service did not come back")
 
 
-def _kill_something(server: Server, rng: random.Random) -> str:
-    victim = rng.choice(["workers", "stores", "services"])
-    if victim == "services":
-        server.kill()
-        server.start()
-    elif victim == "stores":
-        dead = server.store_pid
-        os.kill(dead, signal.SIGKILL)
-        eventually(
-            lambda: server.data_dir.joinpath("store.pid").read_text().strip() not in ("", str(dead))
-        )
-    else:
-        os.kill(rng.choice(eventually(server.worker_pids)), signal.SIGKILL)
-    eventually(server.is_ready)
-    return victim
+def _run(kind: type[Setup], count: int) -> str:
+    """Raises if anything differs."""
+    rng = random.Random()
+    clients = [Client(Rows(number, rng.randrange(2**32))) for number in range(3)]
+    with tempfile.TemporaryDirectory() as folder, closing(kind(Path(folder))) as setup:
+        for client in clients:
+            client.work.prepare(setup.server.http)
+        caused = _shake(setup, clients, count, rng)
+        with steadytrack() as calm:
+            for client in clients:
+                client.work.prepare(calm.http)
+                client.compare(setup.server.http, calm.http)
+    seen = sum((client.seen for client in clients), Counter[str]())
+    return f"{kind.__doc__}\n  {_listed(caused)}\n  {_listed(seen)}"
 
 
-def _client(url: str, number: int, stop: threading.Event) -> tuple[list[Row], Counter[str]]:
-    """Sends batches of random sizes, and never moves on before one is acknowledged."""
-    traffic, rng = Traffic(_TRACKS_EACH, prefix=f"{number}-"), random.Random(number)
-    sent: list[Row] = []
-    seen: Counter[str] = Counter()
-    with httpx.Client(base_url=url, trust_env=False) as http:
-        while not stop.is_set():
-            rows = traffic.take(rng.choice([1, 1, 1, 5, 20, 200]))
-            deadline = time.monotonic() + _PATIENCE_SECONDS
-            while (answers := _try(http, rows)) is None:
-                if time.monotonic() > deadline:
-                    raise RuntimeError("the service did not come back")
-                seen["retries"] += 1
-                time.sleep(0.05)
-            seen["duplicates"] += sum(answer["status"] == "duplicate" for answer in answers)
-            sent += rows
-            time.sleep(0.02)
-    return sent, seen
+def _shake(setup: Setup, clients: list[Client], count: int, rng: random.Random) -> Counter[str]:
+    hurry, stop, caused = threading.Event(), threading.Event(), Counter[str]()
+
+    def wait_until_each_is_answered() -> None:
+        before = [len(client.exchanges) for client in clients]
+        for client, run, earlier in zip(clients, runs, before, strict=True):
+            eventually(
+                lambda c=client, r=run, n=earlier: r.done() or len(c.exchanges) > n,
+                _PATIENCE_SECONDS,
+            )
+            if run.done():
+                run.result()
+
+    with ThreadPoolExecutor(len(clients)) as pool:
+        runs = [pool.submit(client.run, setup.server.url, hurry, stop) for client in clients]
+        try:
+            for _ in range(count):
+                # At full speed, so that the fault meets requests in flight and just acknowledged.
+                hurry.set()
+                wait_until_each_is_answered()
+                time.sleep(rng.uniform(0, 0.2))
+                fault = rng.choice(setup.faults())
+                threading.Timer(0.1, hurry.clear).start()
+                fault(rng)
+                eventually(setup.server.is_ready, _PATIENCE_SECONDS)
+                caused[fault.__name__.replace("_", " ")] += 1
+        finally:
+            stop.set()
+    for run in runs:
+        run.result()
+    return caused
 
 
-def _try(http: httpx.Client, rows: list[Row]) -> Any:
-    try:
-        response = http.post("/v1/measurements?profile=all", json=rows)
-    except httpx.TransportError:
-        return None
-    return None if response.status_code == 503 else response.raise_for_status().json()
-
-
-def _state(server: Server, track_id: object) -> bytes:
-    return bytes(server.http.get(f"/v1/tracks/{track_id}/history").raise_for_status().content)
+def _listed(counts: Counter[str]) -> str:
+    return ", ".join(f"{what} {count:,}" for what, count in sorted(counts.items()))

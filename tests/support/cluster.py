@@ -37,10 +37,17 @@ class Cluster:
         eventually(lambda: all(b"cluster_state:ok" in _run(node, "INFO") for node in self.nodes))
         for primary, replica in zip(self.primaries, self.replicas, strict=True):
             _run(replica, "REPLICATE", _run(primary, "MYID"))
-        eventually(
-            lambda: all(n.client.info()["master_link_status"] == "up" for n in self.replicas)
-        )
-        eventually(lambda: all(_run(node, "NODES").count(b"slave") == 3 for node in self.nodes))
+        eventually(self.is_settled)
+
+    def is_settled(self):
+        """Whether each replica is in step, and every node knows so."""
+        links = [node.client.info("replication").get("master_link_status") for node in self.nodes]
+        views = [_run(node, "NODES") for node in self.nodes]
+        agree = all(view.count(b"slave") == 3 and b"fail" not in view for view in views)
+        return agree and links.count("up") == 3
+
+    def promote(self, replica):
+        return _run(replica, "FAILOVER")
 
     def slot_of(self, key):
         return _run(self.nodes[0], "KEYSLOT", key)

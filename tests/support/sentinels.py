@@ -1,8 +1,15 @@
 """A real primary and its replica, watched by three Sentinels."""
 
+import contextlib
+
+import redis
+
 from tests.support.processes import Valkey, eventually
 
 NAME = "tracks"
+# In ms. With its own periods, Sentinel takes half a minute over a failover and its aftermath.
+_QUICK = ("info-period", 500, "ping-period", 200, "ask-period", 200, "publish-period", 250)
+_QUICK += ("tilt-period", 1000)
 
 
 class Sentinels:
@@ -25,12 +32,23 @@ class Sentinels:
             )
             first = (config, "--sentinel")
             self.sentinels.append(Valkey(folder, durable=False, binary=binary, first=first))
+            self.sentinels[-1].client.execute_command("SENTINEL", "DEBUG", *_QUICK)
         hosts = ",".join(f"127.0.0.1:{each.port}" for each in self.sentinels)
         self.url = f"redis+sentinel://:{password}@{hosts}/{NAME}"
 
-    def know_each_other(self):
-        states = (each.client.sentinel_master(NAME) for each in self.sentinels)
-        return all(state["num-other-sentinels"] == 2 for state in states)
+    def is_settled(self):
+        """Whether the Sentinels know each other, and agree that both servers are well."""
+        states = [each.client.sentinel_master(NAME) for each in self.sentinels]
+        replicas = [state for each in self.sentinels for state in each.client.sentinel_slaves(NAME)]
+        return (
+            len({state["port"] for state in states}) == 1
+            and all((s["flags"], s["num-other-sentinels"]) == ("master", 2) for s in states)
+            and all((s["flags"], s["master-link-status"]) == ("slave", "ok") for s in replicas)
+        )
+
+    def promote(self, replica):
+        with contextlib.suppress(redis.ResponseError):  # too soon after the last
+            return self.sentinels[0].client.execute_command("SENTINEL", "FAILOVER", NAME)
 
     def close(self):
         for each in self.sentinels + self.nodes:

@@ -54,7 +54,7 @@ def test_the_scaled_files_cluster_forms_and_serves_with_any_password(tmp_path):
 
         *shell, forming = services["form-cluster"]["command"]
         forming = forming.replace("-h redis-1", f"-p {nodes['redis-1'].port}")
-        env = services["steadytrack"]["environment"]
+        env = {name: str(value) for name, value in services["steadytrack"]["environment"].items()}
         for name, node in nodes.items():
             place, address = f"127.0.0.1:{node.port}", services[name]["networks"]["store"]
             forming = forming.replace(f"{address['ipv4_address']}:6379", place)

@@ -42,7 +42,7 @@ def test_sentinels_lead_to_the_primary_and_to_its_successor(start_server, tmp_pa
         assert "Sentinel of tracks" in refused_start(tmp_path, "--redis-url", f"{store.url}-not")
         bare = start_server("--redis-url", f"redis://:store-secret@127.0.0.1:{first.port}/3")
         track = create(bare)
-        eventually(store.know_each_other)
+        eventually(store.is_settled)
         first.kill()
         server = start_server("--redis-url", f"{store.url}/3", "--wait-replicas", 1)
         with open_socket(server, f"/v1/tracks/{track}/stream") as socket:
