@@ -99,7 +99,7 @@ class Client:
 
 def _run(kind: type[Setup], count: int) -> str:
     """Raises if anything differs."""
-    rng = random.Random()
+    rng, started = random.Random(), time.monotonic()
     clients = [Client(Rows(number, rng.randrange(2**32))) for number in range(3)]
     with tempfile.TemporaryDirectory() as folder, closing(kind(Path(folder))) as setup:
         for client in clients:
@@ -110,7 +110,8 @@ def _run(kind: type[Setup], count: int) -> str:
                 client.work.prepare(calm.http)
                 client.compare(setup.server.http, calm.http)
     seen = sum((client.seen for client in clients), Counter[str]())
-    return f"{kind.__doc__}\n  {_listed(caused)}\n  {_listed(seen)}"
+    seconds = time.monotonic() - started
+    return f"{kind.__doc__} ({seconds:.0f} s)\n  {_listed(caused)}\n  {_listed(seen)}"
 
 
 def _shake(setup: Setup, clients: list[Client], count: int, rng: random.Random) -> Counter[str]:

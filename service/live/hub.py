@@ -116,7 +116,7 @@ class Hub:
         return by_view
 
     async def _setups(self, updates: list[Update]) -> dict[str, Setup]:
-        """A cached track will do, however stale: its configuration is fixed for its epoch."""
+        """A cached track will do, however stale: its entries' layout is fixed for its epoch."""
         setups: dict[str, Setup] = {}
         unknown = []
         for update in updates:
@@ -125,7 +125,7 @@ class Hub:
                 setups[update.track_id] = track.setup
             else:
                 unknown.append(update)
-        found = await load_tracks(self.store, [update.track_id for update in unknown])
+        found = await load_tracks(self.store, [each.track_id for each in unknown], memory=False)
         for update, loaded in zip(unknown, found, strict=True):
             if isinstance(loaded, StoreError):
                 raise loaded

@@ -174,7 +174,7 @@ class Subscription:
         await self._send(to_json(gap).decode())
 
     async def _load(self, track_ids: list[str]) -> list[Loaded | Problem | None]:
-        found = await load_tracks(self._store, track_ids)
+        found = await load_tracks(self._store, track_ids, memory=False)
         for each in found:
             if isinstance(each, StoreError):
                 raise each

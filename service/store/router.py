@@ -45,7 +45,7 @@ class Router:
     @property
     def sharded(self) -> bool:
         """Whether each bucket has a channel of its own, which only its shard hears."""
-        return False
+        return self.topology.has_shard_channels
 
     async def wait_for_store(self) -> None:
         """For a worker that replaces a dead one, which may start while the store is away."""

@@ -1,3 +1,4 @@
+import re
 import signal
 import threading
 import time
@@ -42,6 +43,10 @@ def test_the_whole_api_works_with_tracks_spread_evenly(cluster, start_server):
     with open_socket(other, "/v1/stream?tracks=*", max_queue=None) as socket:
         answers = push_rows(one, [fix(0, track=each) for each in ids], profile=profile)
         assert sorted(map(str, receive(socket, 900))) == sorted(map(str, answers))
+        for node in cluster.primaries:
+            assert node.client.info("commandstats")["cmdstat_spublish"]["calls"] > 0
+            bus = node.client.execute_command("CLUSTER", "INFO")
+            assert not re.search(rb"publish(shard)?_received:[1-9]", bus)
     shares = [len(node.client.keys("*:track:*")) for node in cluster.primaries]
     assert all(250 < share < 350 for share in shares)
     assert sorted(all_ids(other)) == sorted(ids)
