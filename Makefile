@@ -26,6 +26,7 @@ bench: .venv/has-bench
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.step
 	$(BIN)/python -m benchmarks.feeds
+	$(BIN)/python -m benchmarks.picture
 	$(BIN)/python -m benchmarks.service $(ARGS)
 
 openapi: .venv/has-plot

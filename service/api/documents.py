@@ -9,7 +9,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from starlette.responses import Response
 
 from service.api.responses import JSON, PROBLEM_JSON
-from service.schemas import answers
+from service.schemas import answers, picture
 from service.schemas.config import NewTrack, TrackConfig
 from service.schemas.measurements import Measurement, Row
 
@@ -18,6 +18,7 @@ Schema = dict[str, Any]
 _COMPONENTS: list[Any] = [NewTrack, TrackConfig, Measurement, Row]
 _COMPONENTS += [answers.Problem, answers.Estimate, answers.Invalid, answers.Gap, answers.Track]
 _COMPONENTS += [answers.TrackPage, answers.History, answers.Health]
+_COMPONENTS += [picture.TrackPatch, picture.Patched, picture.Picture, picture.ProfilePage]
 _REFUSALS = {
     401: "No key, or a wrong one",
     403: "A read-only key, or a foreign origin",

@@ -27,7 +27,7 @@ def test_every_example_works_and_its_answer_is_as_documented(start_server):
     server, document = start_server(), committed("openapi.json")
     assert ok(server.http.get("/openapi.json")) == document
     operations = [(m, p, o) for p, item in document["paths"].items() for m, o in item.items()]
-    order = {"put": 0, "post": 1, "get": 2, "delete": 3}
+    order = {"put": 0, "post": 1, "patch": 2, "get": 3, "delete": 4}
     for method, path, operation in sorted(operations, key=lambda o: (order[o[0]], len(o[1]))):
         given = [each for each in operation.get("parameters", []) if "example" in each]
         values = {each["name"]: each["example"] for each in given}
