@@ -96,12 +96,15 @@ class Connection {
 
   async #keepBackfilling() {
     while (this.#open) {
-      const batch = new Set();
-      for (const track of [this.#tracks.selected, ...this.#tracks.byId.values()]) {
-        if (track?.incomplete && batch.size < BACKFILL_REQUESTS) batch.add(track);
-      }
-      if (batch.size === 0) await sleep(TICK_MS);
-      await Promise.all([...batch].map((track) => this.#backfill(track)));
+      // The newest first, since tracks that fell silent long ago are hidden.
+      const { selected, byId } = this.#tracks;
+      const urgency = (track) => (track === selected ? Infinity : (track.latest?.time ?? 0));
+      const batch = [...byId.values()]
+        .filter(({ incomplete }) => incomplete)
+        .sort((a, b) => urgency(b) - urgency(a))
+        .slice(0, BACKFILL_REQUESTS);
+      if (batch.length === 0) await sleep(TICK_MS);
+      await Promise.all(batch.map((track) => this.#backfill(track)));
     }
     throw new Error("The connection closed.");
   }

@@ -35,7 +35,7 @@ function motion(labels) {
   const [x, y, z, vx, vy] = ["x", "y", "z", "vx", "vy"].map((label) => labels.indexOf(label));
   return {
     position: ({ state }) => [state[x], state[y] ?? 0],
-    altitude: ({ state }) => state[z] ?? null,
+    altitude: ({ state, measurement }) => state[z] ?? measurement?.alt ?? null,
     velocity: ({ state }) => (vx < 0 ? null : [state[vx], state[vy] ?? 0]),
     spread: ({ cholesky }) => [cholesky[x], cholesky[y] ?? cholesky[x].map(() => 0)],
   };
@@ -91,7 +91,7 @@ function earthPlacement(config, labels) {
     frame: "earth",
     // Each track's x and y count from an origin of its own, so only `geo` can place it.
     position: ({ geo }) => [geo.lat, geo.lon],
-    altitude: ({ geo }) => geo.alt ?? null,
+    altitude: ({ geo, measurement }) => geo.alt ?? measurement?.alt ?? null,
     // The state's axes are those of that origin too.
     velocity: ({ geo }) => (given(geo.speed) ? along(geo.course ?? 0, geo.speed) : null),
     radars: () => sensorsOf(config).flatMap(({ site }) => (site ? [[site.lat, site.lon]] : [])),

@@ -2,10 +2,11 @@
 // only copied while the view pans.
 
 import { blank, colours } from "../canvas.js";
-import { getBackdrop, getCoast } from "../data/api.js";
+import { getBackdrop } from "../data/api.js";
 import { WORLD } from "../geometry/frames.js";
 import { View } from "../geometry/view.js";
 import { preferences } from "../preferences.js";
+import { drawShores, loadShores } from "./shores.js";
 import { Tiles } from "./tiles.js";
 
 const MARGIN = 192;
@@ -35,7 +36,7 @@ export class Backdrop {
       this.#drawn = null;
       redraw();
     };
-    this.#coast = new Tiles(loadShores, this.#changed);
+    this.#coast = new Tiles((...tile) => loadShores(this.offer.coast, ...tile), this.#changed);
     this.#images = new Tiles((...tile) => loadImage(this.offer.tiles.url, ...tile), this.#changed);
   }
 
@@ -94,19 +95,6 @@ export class Backdrop {
   }
 }
 
-async function loadShores(...tile) {
-  const outlines = [];
-  for (const { land, points } of await getCoast(...tile)) {
-    // Neighbours of one kind share a path, which is much quicker to draw.
-    if (outlines.at(-1)?.land !== land) outlines.push({ land, path: new Path2D() });
-    const { path } = outlines.at(-1);
-    path.moveTo(points[0], points[1]);
-    for (let at = 2; at < points.length; at += 2) path.lineTo(points[at], points[at + 1]);
-    path.lineTo(points[0], points[1]);
-  }
-  return outlines;
-}
-
 async function loadImage(template, z, x, y) {
   const image = new Image();
   image.src = template.replace(/\{([zxy])\}/g, (_, name) => ({ z, x, y })[name]);
@@ -123,18 +111,6 @@ function within(context, [left, top, size], draw) {
   context.clip();
   draw();
   context.restore();
-}
-
-function drawShores(context, shores, [left, top, size], extent) {
-  context.transform(size / extent, 0, 0, size / extent, left, top);
-  context.strokeStyle = colours.shore;
-  context.lineWidth = extent / size;
-  context.lineJoin = "round";
-  for (const { land, path } of shores) {
-    context.fillStyle = land ? colours.land : colours.scope;
-    context.fill(path);
-    context.stroke(path);
-  }
 }
 
 function drawImage(context, image, [left, top, size], { width, height }) {

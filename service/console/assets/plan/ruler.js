@@ -55,7 +55,8 @@ export class Ruler {
     this.reading = from.track || to.track ? `${names.join(" to ")}: ${figures}` : figures;
     const [left, top] = [0, 1].map((axis) => (pixels[0][axis] + pixels[1][axis]) / 2);
     context.font = font(12, 600);
-    context.textAlign = "center";
-    writeText(context, figures, left, top - 12, colours.ruler);
+    const risesRight = (pixels[1][0] - pixels[0][0]) * (pixels[1][1] - pixels[0][1]) < 0;
+    context.textAlign = risesRight ? "right" : "left";
+    writeText(context, figures, left + (risesRight ? -6 : 6), top - 9, colours.ruler);
   }
 }

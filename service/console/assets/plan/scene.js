@@ -104,16 +104,19 @@ function vectorSeconds(view, targets) {
 }
 
 function drawPasts(context, view, targets) {
-  const points = targets.reduce((sum, { shape }) => sum + shape.trail.length, 0);
+  // A moored ship's whole trail lies under its symbol.
+  const isOpen = ({ shape: { extent } }) =>
+    Math.max(extent.east - extent.west, extent.north - extent.south) * view.scale > 3;
+  const points = targets.filter(isOpen).reduce((sum, { shape }) => sum + shape.trail.length, 0);
   for (const target of targets) {
     const { trail } = target.shape;
-    const stride = target.selected ? 1 : Math.ceil(points / MOST_TRAIL_POINTS);
-    const inFull = target.selected || points <= MOST_ORDINARY_PLOTS;
+    const stride = target.selected ? 1 : Math.ceil(points / MOST_TRAIL_POINTS) || 1;
+    const inFull = target.selected || (points <= MOST_ORDINARY_PLOTS && isOpen(target));
     const bold = target.selected || (inFull && !target.track.plain);
     if (preferences.plots) {
       drawPlots(context, view, target, trail.slice(-Math.ceil(trail.length / stride)), inFull);
     }
-    drawTrail(context, view, target, bold ? 1.8 : 1, stride);
+    if (isOpen(target)) drawTrail(context, view, target, bold ? 1.8 : 1, stride);
   }
 }
 
