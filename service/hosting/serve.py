@@ -61,10 +61,10 @@ def serve(settings: Settings) -> None:
 
 
 def _run(settings: Settings, redis_url: str, listener: socket.socket, greeting: str) -> None:
-    import filters
+    from service.hosting.warming import warm_up
 
     compiling = "Compiling the filters. This happens once, and takes about a minute."
-    filters.warm_up(lambda: print(compiling, file=sys.stderr, flush=True))
+    warm_up(lambda: print(compiling, file=sys.stderr, flush=True))
     if settings.workers > 1:
         run = run_workers
     else:

@@ -9,9 +9,9 @@ from typing import Any
 
 import uvicorn
 
-import filters
 from service.api.app import create_app
 from service.hosting.http import HttpProtocol
+from service.hosting.warming import warm_up
 from service.hosting.websocket import WebSocketProtocol
 from service.runtime.settings import Settings
 from service.schemas.limits import MAX_FRAME_BYTES
@@ -50,7 +50,7 @@ def run_worker(
     settings: Settings, redis_url: str, listener: socket.socket, on_ready: Callable[[], object]
 ) -> None:
     """Serves until SIGTERM or SIGINT, and then finishes what is in flight."""
-    filters.warm_up()
+    warm_up()
     app = create_app(settings, redis_url)
     app.openapi()
     config = uvicorn.Config(app, http=HttpProtocol, ws=WebSocketProtocol, **UVICORN_OPTIONS)
