@@ -17,6 +17,7 @@ import httpx
 from benchmarks.service.mishaps import Embedded, OnCluster, OnSentinels, Setup
 from benchmarks.service.servers import steadytrack
 from benchmarks.service.traffic import CONFIG, Traffic
+from benchmarks.trackers.workload import Scans
 from tests.support.processes import eventually
 
 # Each setup's share of a round's five faults. They run side by side, since they mostly wait.
@@ -73,7 +74,7 @@ class Client:
                 path, body = self.work.next_request()
                 response = self._acknowledged(http, path, body)
                 self.exchanges.append((path, body, self.work.essence(response.json())))
-                self.seen["requests"] += 1
+                self.seen[f"requests of {type(self.work).__name__.lower()}"] += 1
                 self.seen["found applied on retry"] += b'"duplicate"' in response.content
                 hurry.wait(_CALM_PAUSE_SECONDS)
 
@@ -100,7 +101,8 @@ class Client:
 def _run(kind: type[Setup], count: int) -> str:
     """Raises if anything differs."""
     rng, started = random.Random(), time.monotonic()
-    clients = [Client(Rows(number, rng.randrange(2**32))) for number in range(3)]
+    works = (Rows, Rows, Scans, Scans)
+    clients = [Client(work(number, rng.randrange(2**32))) for number, work in enumerate(works)]
     with tempfile.TemporaryDirectory() as folder, closing(kind(Path(folder))) as setup:
         for client in clients:
             client.work.prepare(setup.server.http)

@@ -13,7 +13,7 @@ from starlette.responses import Response
 from starlette.routing import Match
 
 from service import __version__
-from service.api import health, history, measurements, picture, sockets, tracks
+from service.api import health, history, measurements, picture, sockets, trackers, tracks
 from service.api.access import Access
 from service.api.documents import component_schemas
 from service.api.gate import Gate
@@ -57,7 +57,7 @@ def create_app(settings: Settings, redis_url: str) -> FastAPI:
         async with parts.running():
             yield {"parts": parts}
 
-    routers = (measurements, tracks, history, picture, health, sockets)
+    routers = (measurements, tracks, history, picture, trackers, health, sockets)
     app = Application(
         title="Steadytrack",
         version=__version__,

@@ -1,6 +1,7 @@
 """Writes the OpenAPI and AsyncAPI documents: python -m service.api.contract FOLDER."""
 
 import json
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from service import __version__
+from service.api import trackers
 from service.api.app import create_app
 from service.api.documents import Schema, any_of, array_of, component_schemas, query_schemas, ref
 from service.api.measurements import ESTIMATES, ONE_OR_MANY, PLOT, ROW_ANSWERS
@@ -19,7 +21,7 @@ A frame holds the JSON of the matching POST, and is answered as that POST would 
 A refused frame is answered with the `invalid` object, and the socket stays open. A subscription is
 in force once the handshake has completed. With keys set, send `Authorization: Bearer KEY`, or offer
 the subprotocols `bearer` and the key. The service closes with 1001 when it stops, 1009 after a
-frame of over 1 MiB, 1013 when the client is too far behind, and 4404 when the track is deleted."""
+frame of over 1 MiB, 1013 when the client is too far behind, and 4404 after a deletion."""
 
 
 def documents() -> dict[str, str]:
@@ -52,6 +54,15 @@ def _asyncapi() -> dict[str, Any]:
             },
             any_of(ref("Estimate"), ROW_ANSWERS, *notices),
         ),
+        "tracker": _channel(
+            "/v1/trackers/{name}/stream",
+            "Send scans; receive the answer to each of the tracker's scans once and in order.",
+            trackers.ScanStreamQuery,
+            {"payload": trackers.SCANS, "examples": [{"payload": trackers.SCAN}]},
+            any_of(*trackers.ANSWERS["anyOf"], ref("Invalid"), trackers.GAP),
+            ("scans", "answers"),
+        )
+        | {"parameters": {"name": {"description": "the tracker's name", "examples": ["harbour"]}}},
     }
     operations = {
         f"{name}_{message}": {
@@ -59,11 +70,9 @@ def _asyncapi() -> dict[str, Any]:
             "channel": {"$ref": f"#/channels/{name}"},
             "messages": [{"$ref": f"#/channels/{name}/messages/{message}"}],
         }
-        for name in channels
-        for action, message in (("receive", "measurements"), ("send", "estimates"))
+        for name, channel in channels.items()
+        for action, message in zip(("receive", "send"), channel["messages"], strict=True)
     }
-    used = ("Measurement", "Row", "Estimate", "Geo", "Polar", "Invalid", "Problem", "Gap")
-    schemas = component_schemas()
     return {
         "asyncapi": "3.0.0",
         "info": {"title": "Steadytrack", "version": __version__, "description": _DESCRIPTION},
@@ -71,18 +80,33 @@ def _asyncapi() -> dict[str, Any]:
         "servers": {"local": {"host": "127.0.0.1:8000", "protocol": "ws"}},
         "channels": channels,
         "operations": operations,
-        "components": {"schemas": {name: schemas[name] for name in used}},
+        "components": {"schemas": _schemas_used_by(channels)},
     }
 
 
+def _schemas_used_by(channels: Schema) -> Schema:
+    schemas, used, unread = component_schemas(), {}, [channels]
+    while unread:
+        for name in re.findall(r"#/components/schemas/(\w+)", json.dumps(unread.pop())):
+            if name not in used:
+                used[name] = schemas[name]
+                unread.append(schemas[name])
+    return dict(sorted(used.items()))
+
+
 def _channel(
-    address: str, summary: str, query: type[BaseModel], taken: Schema, given: Schema
+    address: str,
+    summary: str,
+    query: type[BaseModel],
+    taken: Schema,
+    given: Schema,
+    names: tuple[str, str] = ("measurements", "estimates"),
 ) -> dict[str, Any]:
     return {
         "address": address,
         "summary": summary,
         "bindings": {"ws": {"query": {"type": "object", "properties": query_schemas(query)}}},
-        "messages": {"measurements": taken, "estimates": {"payload": given}},
+        "messages": {names[0]: taken, names[1]: {"payload": given}},
     }
 
 

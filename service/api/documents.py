@@ -22,7 +22,7 @@ _COMPONENTS += [picture.TrackPatch, picture.Patched, picture.Picture, picture.Pr
 _REFUSALS = {
     401: "No key, or a wrong one",
     403: "A read-only key, or a foreign origin",
-    404: "No such track or profile",
+    404: "No such track, profile or tracker",
     409: "The id is taken, the track has no estimate yet, or its stored format is unknown",
     413: "Past a size limit",
     415: "A Content-Encoding other than gzip or deflate",
@@ -33,7 +33,7 @@ _REFUSALS = {
 _PATH_EXAMPLES = {"id": "a1", "name": "harbour"}
 
 
-def ref(model: str | type[BaseModel]) -> Schema:
+def ref(model: str | type[Any]) -> Schema:
     """A model that is given itself, and not by its name, joins the components."""
     if not isinstance(model, str) and model not in _COMPONENTS:
         _COMPONENTS.append(model)

@@ -11,6 +11,7 @@ from service.schemas.limits import MAX_OPEN_BODY_BYTES, MAX_OPEN_SOCKETS, MIB
 from service.store import Store
 from service.store.disk import Disk
 from service.store.readiness import Readiness
+from service.trackers import Trackers
 from service.tracking.cache import TrackCache
 from service.tracking.catalog import Catalog
 from service.tracking.dispatcher import Dispatcher
@@ -26,6 +27,7 @@ class Parts:
         self.cache = TrackCache(settings.cache_mb * MIB)
         self.dispatcher = Dispatcher(self.store, self.cache)
         self.catalog = Catalog(self.store, self.cache)
+        self.trackers = Trackers(self.store, self.cache)
         self.hub = Hub(self.store, self.cache)
         self.body_bytes = Budget(MAX_OPEN_BODY_BYTES, "request bodies")
         self.sockets = Budget(MAX_OPEN_SOCKETS, "sockets")
@@ -34,6 +36,7 @@ class Parts:
     async def running(self) -> AsyncIterator[None]:
         await self.store.router.wait_for_store()
         chores = [self.catalog.sweep_forever(), self.readiness.watch_forever()]
+        chores.append(self.trackers.keeper.sweep_forever())
         tasks = list(map(asyncio.create_task, chores))
         try:
             yield

@@ -1,7 +1,8 @@
 """The two WebSocket routes."""
 
 import contextlib
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from typing import TypeVar
 
 from fastapi import APIRouter
 from starlette.websockets import WebSocket, WebSocketDisconnect
@@ -18,6 +19,8 @@ from service.schemas.limits import MAX_FOLLOWED_TRACKS
 from service.schemas.problems import Problem
 from service.tracking.estimates import View
 from service.tracking.submission import Submission, for_many_tracks, for_one_track
+
+T = TypeVar("T")
 
 router = APIRouter()
 
@@ -58,6 +61,32 @@ def _followed(query: StreamQuery) -> Collection[str | None]:
     return followed
 
 
+@contextlib.contextmanager
+def counted(websocket: WebSocket) -> Iterator[None]:
+    """Holds a place among the worker's sockets. A client that leaves ends the block."""
+    budget = parts_of(websocket).sockets
+    budget.take(1)
+    try:
+        with metrics.SOCKETS.track_inprogress(), contextlib.suppress(WebSocketDisconnect):
+            yield
+    finally:
+        budget.give_back(1)
+
+
+async def next_frame(websocket: WebSocket, read: Callable[[object], T]) -> T | Problem | None:
+    """What `read` makes of the next frame's JSON, or its refusal; None when no more will come."""
+    message = await websocket.receive()
+    if message["type"] != "websocket.receive":
+        return None
+    if websocket.scope["role"] is not Role.WRITER:
+        return read_only()
+    data = message.get("bytes") or (message.get("text") or "").encode()
+    try:
+        return await offload(len(data) / _ROW_BYTES, lambda: read(parse_frame(data)))
+    except Problem as problem:
+        return problem
+
+
 class _Socket:
     def __init__(self, websocket: WebSocket, rows_of: Callable[[object], Submission]) -> None:
         self._websocket = websocket
@@ -71,11 +100,7 @@ class _Socket:
         after: int | None = None,
     ) -> None:
         websocket, parts = self._websocket, parts_of(self._websocket)
-        with contextlib.ExitStack() as leaving:
-            parts.sockets.take(1)
-            leaving.callback(parts.sockets.give_back, 1)
-            leaving.enter_context(metrics.SOCKETS.track_inprogress())
-            leaving.enter_context(contextlib.suppress(WebSocketDisconnect))
+        with counted(websocket):
             session = Session(parts.hub, parts.dispatcher, self, followed, view)
             with contextlib.closing(session):
                 await session.open(only_track, after)
@@ -84,16 +109,7 @@ class _Socket:
             await websocket.close(code, _REASONS[code])
 
     async def next_submission(self) -> Submission | Problem | None:
-        message = await self._websocket.receive()
-        if message["type"] != "websocket.receive":
-            return None
-        if self._websocket.scope["role"] is not Role.WRITER:
-            return read_only()
-        data = message.get("bytes") or (message.get("text") or "").encode()
-        try:
-            return await offload(len(data) / _ROW_BYTES, lambda: self._rows_of(parse_frame(data)))
-        except Problem as problem:
-            return problem
+        return await next_frame(self._websocket, self._rows_of)
 
     async def send(self, text: str) -> None:
         await self._websocket.send({"type": "websocket.send", "text": text})

@@ -9,6 +9,8 @@ from service.api.contract import documents
 from tests.support.api import RADAR, create, ok, open_socket, receive, send
 from tests.support.processes import ROOT
 
+TRACKER = {"sensor": RADAR, "max_speed": 300}
+
 
 def committed(name):
     return json.loads((ROOT / "openapi" / name).read_text(encoding="utf-8"))
@@ -54,21 +56,24 @@ def test_every_example_works_and_its_answer_is_as_documented(start_server):
 def test_the_sockets_examples_work_and_their_frames_are_as_documented(start_server):
     server, document = start_server(), committed("asyncapi.json")
     create(server, id="a1", sensor=RADAR)
+    ok(server.http.put("/v1/trackers/harbour", json=TRACKER), 201)
     for channel in document["channels"].values():
-        messages = channel["messages"]
-        with open_socket(server, channel["address"].format(id="a1") + "?after=9") as socket:
+        taken, given = channel["messages"].values()
+        address = channel["address"].format(id="a1", name="harbour")
+        with open_socket(server, address + "?after=9") as socket:
             send(socket, "nonsense")
-            send(socket, messages["measurements"]["examples"][0]["payload"])
-            frames = receive(socket, 3 if "{id}" in channel["address"] else 2)
-        assert "state" in frames[-1]
+            send(socket, taken["examples"][0]["payload"])
+            frames = receive(socket, 3 if "parameters" in channel else 2)
+        assert {"state", "assignments"} & set(frames[-1])
         for frame in frames:
-            validate(frame, messages["estimates"]["payload"], document)
+            validate(frame, given["payload"], document)
 
 
 def test_schemathesis_finds_no_server_error_and_no_mismatch(start_server, tmp_path):
     server = start_server()
     create(server, id="a1", sensor=RADAR)
     ok(server.http.put("/v1/profiles/harbour", json={"sensor": RADAR}))
+    ok(server.http.put("/v1/trackers/harbour", json=TRACKER), 201)
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json"]
     # No schema can say that a covariance is positive, so a 422 for schema-valid data is right.
     command += ["--checks", "all", "--exclude-checks", "positive_data_acceptance"]
