@@ -5,6 +5,7 @@ const TIMEOUT_MS = 15_000;
 export const IN_FULL = { detail: "full", measurement: true };
 
 export class KeyNeeded extends Error {}
+class NotFound extends Error {}
 
 export const savedKey = () => sessionStorage.getItem(KEY_ITEM);
 export const saveKey = (key) => sessionStorage.setItem(KEY_ITEM, key);
@@ -16,7 +17,6 @@ let serverAheadMs = 0;
 /** Unix time by the service's clock, since a browser's may be wrong. */
 export const serverTime = () => (Date.now() + serverAheadMs) / 1000;
 
-/** Resolves to null where there is no such thing. */
 async function request(path, query, { cache = "no-store", timeoutMs = TIMEOUT_MS } = {}) {
   const key = savedKey();
   const response = await fetch(`v1/${path}?${new URLSearchParams(query)}`, {
@@ -25,12 +25,21 @@ async function request(path, query, { cache = "no-store", timeoutMs = TIMEOUT_MS
     signal: AbortSignal.timeout(timeoutMs),
   });
   if (response.status === 401) throw new KeyNeeded();
-  if (response.status === 404) return null;
-  if (!response.ok) throw new Error((await response.json()).detail);
-  return response;
+  if (response.ok) return response;
+  // A proxy's refusal is not JSON.
+  const { detail = `HTTP ${response.status}` } = await response.json().catch(() => ({}));
+  throw new (response.status === 404 ? NotFound : Error)(detail);
 }
 
-const get = async (...parts) => (await request(...parts))?.json() ?? null;
+/** Resolves to the answer's JSON, or to null where there is no such thing. */
+async function get(...parts) {
+  try {
+    return await (await request(...parts)).json();
+  } catch (error) {
+    if (error instanceof NotFound) return null;
+    throw error;
+  }
+}
 
 /** The first request of each connection. */
 export async function greet() {
