@@ -89,8 +89,8 @@ class GpxReader:
 
     def _opened(self, tag: str, attributes: dict[str, str]) -> None:
         name = tag.rpartition(":")[2]
-        if len(self._path) == _DEEPEST or (name in ("trk", "trkpt") and "trkpt" in self._path):
-            raise ValueError("An element was left open")
+        if len(self._path) == _DEEPEST:
+            raise ValueError("Elements are being left open")
         self._path.append(name)
         self._text = ""
         if name == "trkpt":

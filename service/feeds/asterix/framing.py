@@ -18,6 +18,8 @@ _HEADER = 3
 _KNOWN = re.escape(bytes(EDITIONS))
 # Out of step, only a block of under 8 KiB that names its source is worth trying.
 _CANDIDATE = re.compile(b"[%b](?=[\x00-\x1f].[\x80-\xff])" % _KNOWN, re.DOTALL)
+# After so many false starts only short blocks and known sources are tried, which bounds the work.
+_PATIENCE, _SHORT = 32, 128
 _TIMES = ("140", "070", "030", "071", "073", "077")
 
 
@@ -76,25 +78,36 @@ class Framer:
             return None
         body = data[at + _HEADER : end]
         usual = self.editions.get(_source_of(body)) if editions[1:] else editions[0]
-        if usual and (records := _records(usual, body)):
+        if usual and (records := _records(usual, body, True)):
             return Block(data[at], {usual: records})
         others = [edition for edition in editions if edition is not usual]
-        readings = {edition: read for edition in others if (read := _records(edition, body))}
-        return Block(data[at], readings) if readings else None
+        for may_be_padded in (False, True):
+            readings = {each: _records(each, body, may_be_padded) for each in others}
+            if fitting := {edition: records for edition, records in readings.items() if records}:
+                return Block(data[at], fitting)
+        return None
 
     def _search(self, data: bytes, start: int, is_last: bool) -> tuple[int, Block | None]:
         """The next sound block, or else the first place where one may yet prove to be."""
         unfinished = len(data) if is_last else max(start, len(data) - _HEADER)
         is_awaited = self._in_step and not is_last and start + _length(data, start) > len(data)
-        for at in self._candidates(data, start):
-            if not is_last and at + _length(data, at) > len(data):
+        first: tuple[int, Block] | None = None
+        for tried, at in enumerate(self._candidates(data, start)):
+            length = _length(data, at)
+            if not is_last and at + length > len(data):
                 unfinished = min(unfinished, at)
+            elif tried > _PATIENCE and length > _SHORT and not self._is_familiar(data, at):
+                continue
             elif (block := self._block(data, at)) and _is_plausible(block):
-                # Only a source that we know may overrule the length of a block still arriving.
-                if not is_awaited or block.source in self._sources:
-                    return at, block
+                # It takes a known source, or two blocks, to overrule one that is still arriving.
+                if first or not is_awaited or block.source in self._sources:
+                    return first or (at, block)
+                first = at, block
                 unfinished = min(unfinished, at)
         return unfinished, None
+
+    def _is_familiar(self, data: bytes, at: int) -> bool:
+        return (data[at], _source_of(data[at + _HEADER : at + _HEADER + 10])) in self._sources
 
     def _candidates(self, data: bytes, start: int) -> Iterator[int]:
         """In order: wherever the blocks' lengths lead, and whatever looks like a header."""
@@ -142,9 +155,9 @@ def _source_of(body: bytes) -> bytes:
     return body[at : at + 2]
 
 
-def _records(edition: Edition, body: bytes) -> list[Record] | None:
+def _records(edition: Edition, body: bytes, may_be_padded: bool) -> list[Record] | None:
     for layout in edition:
-        if records := layout.records(body):
+        if records := layout.records(body, may_be_padded):
             return records
     return None
 

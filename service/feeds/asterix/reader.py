@@ -4,8 +4,11 @@ from collections import Counter
 from collections.abc import Iterable
 
 from service.feeds.asterix.framing import Block, Framer
+from service.feeds.asterix.items import time_of_day
+from service.feeds.asterix.records import Record
 from service.feeds.asterix.rows import Rows
-from service.feeds.asterix.tables import EDITIONS
+from service.feeds.asterix.tables import EDITIONS, Edition
+from service.feeds.asterix.targets import READINGS
 from service.feeds.harvest import Harvest
 
 # One block in nine of an old edition also fits the new table, and gives nonsense there.
@@ -64,7 +67,14 @@ class AsterixReader:
             self._damaged(len(waiting))
             return
         votes = Counter(edition for block, _ in waiting for edition in block.readings)
-        edition = max(EDITIONS[21], key=votes.__getitem__)
+        # A source that always sends the same items may fit two tables every time.
+        sense = Counter(
+            edition
+            for block, _ in waiting
+            for edition, records in block.readings.items()
+            if all(_makes_sense(edition, record) for record in records)
+        )
+        edition = max(EDITIONS[21], key=lambda each: (sense[each], votes[each]))
         if not is_forced:
             self._framer.editions[source] = edition
         self._damaged(len(waiting) - votes[edition])
@@ -75,3 +85,10 @@ class AsterixReader:
     def _damaged(self, blocks: int) -> None:
         if blocks:
             self._harvest.skipped["damaged CAT021 blocks"] += blocks
+
+
+def _makes_sense(edition: Edition, record: Record) -> bool:
+    target = READINGS[edition[0]](record)
+    if target is None or not target.address or time_of_day(target.time) is None:
+        return False
+    return target.geodetic is None or abs(target.geodetic[0]) <= 90

@@ -61,14 +61,14 @@ class Layout:
         self._read(item, 0, parts)
         return parts
 
-    def records(self, body: bytes) -> list[Record] | None:
+    def records(self, body: bytes, may_be_padded: bool = True) -> list[Record] | None:
         """None unless the records end just where the block does, or its padding begins."""
         records: list[Record] = []
         at, end = 0, len(body)
         try:
             while at < end:
                 if not body[at]:
-                    return None if any(body[at:]) else records or None
+                    return records or None if may_be_padded and not any(body[at:]) else None
                 record: Record = {}
                 at = self._read(body, at, record)
                 records.append(record)

@@ -1,7 +1,5 @@
 """Targets to rows: their sensor, their date, their track and their name."""
 
-from functools import lru_cache
-
 from service.feeds.asterix import items
 from service.feeds.asterix.antenna import Antenna
 from service.feeds.asterix.records import Record
@@ -108,7 +106,7 @@ class Rows:
             row["track"] = track
             if target.call_sign and target.call_sign != self._call_signs.get(track):
                 self._call_signs.put(track, target.call_sign)
-                self._harvest.name(track, _call_sign(target.call_sign))
+                self._harvest.name(track, items.call_sign(target.call_sign))
         if target.height is not None:
             # The two differ by hundreds of metres, so a track keeps to the one that it has.
             if altitude is not None:
@@ -120,7 +118,6 @@ class Rows:
 
 
 _FORMS = ("polar", "geodetic", "xy")
-_call_sign = lru_cache(maxsize=1024)(items.call_sign)
 
 
 def _place(row: Row, target: Target, site: Site | None, altitude: float | None) -> None:
