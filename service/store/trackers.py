@@ -21,13 +21,13 @@ from service.store.router import Call
 from service.store.scripts import script
 from service.store.tracks import Claim, Store
 
-_CREATE = script("tracker_create")
-_READ = script("tracker_read")
-_COMMIT = script("tracker_commit")
-_CONFIRM = script("tracker_confirm")
-_SCANS = script("tracker_scans")
-_DELIVERED = script("tracker_delivered")
-_DELETE = script("tracker_delete")
+CREATE = script("tracker_create")
+READ = script("tracker_read")
+COMMIT = script("tracker_commit")
+CONFIRM = script("tracker_confirm")
+SCANS = script("tracker_scans")
+DELIVERED = script("tracker_delivered")
+DELETE = script("tracker_delete")
 _TOKEN_BYTES = 8
 _ANY_VERSION = b"*"
 _PAGE_BYTES = 1 << 20  # the store serves nobody else while it copies a page
@@ -86,7 +86,7 @@ class TrackerStore:
         """False if there is such a tracker, which is left as it is."""
         at, version = self._address(name), os.urandom(2 * _TOKEN_BYTES)
         arguments = (at.tracker, at.scans, at.index, name.encode(), version, config, format)
-        return bool(await self._run(Call(at.bucket, (b"EVALSHA", _CREATE, 3, *arguments), True)))
+        return bool(await self._run(Call(at.bucket, (b"EVALSHA", CREATE, 3, *arguments), True)))
 
     async def read(
         self, name: str, known: bytes = b"", claim: Claim | None = None
@@ -107,7 +107,7 @@ class TrackerStore:
         at, new = self._address(name), version[:_TOKEN_BYTES] + os.urandom(_TOKEN_BYTES)
         seq, time, issued, state, scans, keep = change
         head = (version, new, holder, seq, repr(time).encode(), issued, state, seq - len(scans))
-        command = (b"EVALSHA", _COMMIT, 2, at.tracker, at.scans, *head, keep, *scans)
+        command = (b"EVALSHA", COMMIT, 2, at.tracker, at.scans, *head, keep, *scans)
         call = Call(at.bucket, command, True)
         if await self._run(call):
             return new
@@ -119,24 +119,24 @@ class TrackerStore:
         """Raises unless what was read of the tracker has reached the replicas that are required."""
         if self._store.waits_for_replicas:
             at = self._address(name)
-            await self._run(Call(at.bucket, (b"EVALSHA", _CONFIRM, 1, at.tracker), True))
+            await self._run(Call(at.bucket, (b"EVALSHA", CONFIRM, 1, at.tracker), True))
 
     async def scans(self, name: str, first_seq: int, last_seq: int | None) -> ScanPage | None:
         """The start of that run, as far as it is kept. With no end, of those delivered."""
         at = self._address(name)
         arguments = (at.tracker, at.scans, first_seq, last_seq or 0, _PAGE_BYTES)
-        found = await self._run(Call(at.bucket, (b"EVALSHA", _SCANS, 2, *arguments)))
+        found = await self._run(Call(at.bucket, (b"EVALSHA", SCANS, 2, *arguments)))
         return found and ScanPage(*found)
 
     async def mark_delivered(self, name: str, version: bytes, seq: int, lost: bytes) -> None:
         at = self._address(name)
         arguments = (at.tracker, at.news, version, seq, lost, *self._news(at))
-        await self._run(Call(at.bucket, (b"EVALSHA", _DELIVERED, 2, *arguments), True))
+        await self._run(Call(at.bucket, (b"EVALSHA", DELIVERED, 2, *arguments), True))
 
     async def delete(self, name: str) -> bool:
         at = self._address(name)
         arguments = (*at[1:], name.encode(), *self._news(at))
-        call = Call(at.bucket, (b"EVALSHA", _DELETE, 4, *arguments), True)
+        call = Call(at.bucket, (b"EVALSHA", DELETE, 4, *arguments), True)
         return bool(await self._run(call)) or call.resent
 
     async def names_after(self, last: str | None, limit: int) -> list[str]:
@@ -149,7 +149,7 @@ class TrackerStore:
 
     def _reading(self, name: str, known: bytes, claim: Claim | None = None) -> Call:
         at = self._address(name)
-        return Call(at.bucket, (b"EVALSHA", _READ, 1, at.tracker, known, *(claim or (b"", 0))))
+        return Call(at.bucket, (b"EVALSHA", READ, 1, at.tracker, known, *(claim or (b"", 0))))
 
     def _address(self, name: str) -> _Address:
         # Its news is published in the same script, so the two share a slot.

@@ -9,6 +9,7 @@ from contextlib import suppress
 from urllib.parse import urlsplit
 
 LOSE_REPLY = object()
+_METHODS = (b"GET ", b"POST ", b"PUT ", b"PATCH ", b"DELETE ")
 
 
 def reply(status, body="", headers=""):
@@ -57,7 +58,7 @@ class _Relay(socketserver.BaseRequestHandler):
             data = source.recv(1 << 16)
             if not data or (source is service and fault is LOSE_REPLY):
                 return
-            if source is client and data.startswith((b"GET ", b"POST ", b"PUT ", b"DELETE ")):
+            if source is client and data.startswith(_METHODS):
                 self.server.requests.append(data.partition(b"\r")[0].decode())
                 fault = self.server.faults.popleft() if self.server.faults else None
                 if isinstance(fault, bytes):
