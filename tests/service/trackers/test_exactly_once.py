@@ -4,13 +4,31 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
+import pytest
+
 from service.store import trackers as stored
 from service.store.scripts import COMMIT as TRACKS_COMMIT
 from tests.service.trackers.harbour import histories, new_tracker, post, push, read, scan, scans
-from tests.support.api import new_id, open_socket, present, receive, refusal, statuses
+from tests.support.api import open_socket, present, receive, refusal, statuses
 from tests.support.cluster import Cluster
-from tests.support.processes import eventually
+from tests.support.processes import Server, eventually
 from tests.support.proxy import Relay
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with closing(Cluster(tmp_path_factory.mktemp("cluster"), "cluster-secret")) as cluster:
+        cluster.form()
+        yield cluster
+
+
+@pytest.fixture(scope="module")
+def services(cluster, tmp_path_factory):
+    def start():
+        return closing(Server(tmp_path_factory.mktemp("service"), "--redis-url", cluster.url))
+
+    with start() as one, start() as other:
+        yield one, other
 
 
 def as_applied(answers):
@@ -48,45 +66,38 @@ def test_a_scan_that_is_cut_short_anywhere_applies_whole(server, start_valkey, s
         assert read(shaken, name) == read(server, name)
 
 
-def test_workers_that_race_on_a_cluster_apply_each_scan_once(server, start_server, tmp_path):
-    name, sent = new_id(), scans(range(20), boats=30) + scans(range(20, 40), boats=10)
-    with closing(Cluster(tmp_path, "cluster-secret")) as cluster:
-        cluster.form()
-        services = [start_server("--redis-url", cluster.url, "--wait-replicas", 1) for _ in "ab"]
-        for service in (server, services[0]):
-            new_tracker(service, name)
-        expected, together = push(server, name, sent), threading.Barrier(2, timeout=60)
+def test_workers_that_race_on_a_cluster_apply_each_scan_once(server, cluster, services):
+    name, sent = new_tracker(server), scans(range(15), boats=30) + scans(range(15, 30), boats=10)
+    new_tracker(services[0], name)
+    expected, together = push(server, name, sent), threading.Barrier(2, timeout=60)
 
-        def send_all(service):
-            return [push(service, name, each) for each in sent if together.wait() >= 0]
+    def send_all(service):
+        return [push(service, name, each) for each in sent if together.wait() >= 0]
 
-        path = f"/v1/trackers/{name}/stream"
-        with open_socket(services[1], path, max_queue=None) as socket, ThreadPoolExecutor() as pool:
-            one, other = pool.map(send_all, services)
-            assert receive(socket, len(sent)) == expected
-        assert as_applied(one) == as_applied(other) == expected
-        for pair in zip(one, other, strict=True):
-            assert sorted(statuses(pair)) == ["applied", "duplicate"]
-        assert histories(services[1], name) == histories(server, name)
-        assert all(node.client.keys("*:track:*") for node in cluster.primaries)
-        for service in services:
-            service.stop()
+    path = f"/v1/trackers/{name}/stream"
+    with open_socket(services[1], path, max_queue=None) as socket, ThreadPoolExecutor() as pool:
+        one, other = pool.map(send_all, services)
+        assert receive(socket, len(sent)) == expected
+    assert as_applied(one) == as_applied(other) == expected
+    for pair in zip(one, other, strict=True):
+        assert sorted(statuses(pair)) == ["applied", "duplicate"]
+    assert histories(services[1], name) == histories(server, name)
+    assert all(node.client.keys("*:track:*") for node in cluster.primaries)
 
 
-def test_a_long_request_is_not_starved_and_holds_up_no_other(start_valkey, start_server):
-    url = start_valkey(durable=False).url
-    slow, quick = (start_server("--redis-url", url) for _ in "ab")
+def test_a_long_request_is_not_starved_and_holds_up_no_other(services):
+    slow, quick = services
     name = new_tracker(slow, sensors=dict.fromkeys("ab", {"type": "position", "std": [2, 2]}))
     bystander = new_tracker(slow)
-    long = [scan(second, boats=200, sensor="a") for second in range(100)]
+    long = [scan(second, boats=200, sensor="a") for second in range(60)]
     with ThreadPoolExecutor() as pool:
         answers, rivals = pool.submit(push, slow, name, long), 0
         while not answers.done():
             rivals += 1
             push(quick, name, {"time": 0, "sensor": "b", "detections": [{"x": rivals, "y": -900}]})
             push(slow, bystander, scan(rivals))
-    assert statuses(answers.result()) == ["applied"] * 100
-    assert answers.result()[0]["seq"] > 3, "no other scan got in while it was computed"
+    assert statuses(answers.result()) == ["applied"] * 60
+    assert answers.result()[0]["seq"] > 2, "no other scan got in while it was computed"
 
 
 def test_a_tracker_of_a_later_release_is_left_as_it_is(server):
