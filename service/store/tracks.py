@@ -7,13 +7,12 @@ from typing import Any, Final, NamedTuple
 from service.store import scripts
 from service.store.commits import Commit, Write, news_arguments, unsealed
 from service.store.errors import StoreError, unavailable
-from service.store.keys import BUCKETS, Address, Keys, bucket_of
+from service.store.keys import Address, Keys, bucket_of
 from service.store.packing import Command
 from service.store.router import Call, Router
 
 CONFLICT: Final = None
 _TRACKS_AT_ONCE = 1000  # Lua passes at most 8,000 arguments to one command
-_INDEXES_AT_ONCE = 32
 
 
 class Stored(NamedTuple):
@@ -104,22 +103,6 @@ class Store:
         command = (b"EVALSHA", scripts.DELETE, len(keys), *keys, name, *news)
         return await self._removed(bucket, command)
 
-    async def ids_after(self, last: str | None, limit: int) -> list[str]:
-        """The next ids in the index, which is ordered by bucket and then by id."""
-        bucket = 0 if last is None else bucket_of(last.encode())
-        start = b"-" if last is None else b"(" + last.encode()
-        ids: list[str] = []
-        width = 1
-        while bucket < BUCKETS and len(ids) < limit:
-            calls = []
-            for each in range(bucket, min(bucket + width, BUCKETS)):
-                page = (start, b"+", b"LIMIT", 0, limit - len(ids))
-                calls.append(Call(each, (b"ZRANGEBYLEX", self.keys.index(each), *page)))
-                start = b"-"
-            ids += [name.decode() for names in await self.run(calls) for name in names]
-            bucket, width = bucket + width, min(2 * width, _INDEXES_AT_ONCE)
-        return ids[:limit]
-
     async def forget_expired(self, ids: Sequence[str]) -> None:
         """Redis deletes an expired track's keys, but not its place in the index."""
         by_bucket = defaultdict(list)
@@ -143,11 +126,6 @@ class Store:
     async def delete_profile(self, name: str) -> bool:
         key = self.keys.profile(name.encode())
         return await self._removed(bucket_of(name.encode()), (b"DEL", key))
-
-    async def check_writable(self) -> None:
-        """Raises unless every primary would take a write. The probe key never exists."""
-        buckets = self.router.primaries().values()
-        await self.run([Call(b, (b"SET", self.keys.probe(b), b"", b"XX")) for b in buckets])
 
     async def run(self, calls: Sequence[Call]) -> list[Any]:
         await self.router.run(calls)

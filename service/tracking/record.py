@@ -32,6 +32,7 @@ REPLAY_AT = 2
 _NUMBERS = struct.Struct("<HB5x5d")
 HEAD_BYTES = _NUMBERS.size + 8 * places.SIZE
 _SEQ, _TIME, _REQUEST_ROWS, _HEARD, _DUE, _PLACE = range(1, 7)
+TIME_AT, HEARD_AT, PLACE_AT = 8 * _TIME, 8 * _HEARD, 8 * _PLACE
 PRINT_BYTES = 4
 
 
@@ -96,11 +97,12 @@ class Track:
             self.address, self.version, record, entries, replaced, keep, setup.ttl_ms, config, move
         )  # fmt: skip
 
-    def amendment(self, setup: Setup, meta: bytes) -> Write:
+    def amendment(self, setup: Setup, meta: bytes, ttl_ms: float | None = None) -> Write:
         """Changes the configuration of a track that was just loaded. Its layout must stay."""
         address, version, record, *_ = self.write(self.record, [])
         keep = max(setup.keep, self.progress().request_rows)
-        return address, version, record, [], 0, keep, setup.ttl_ms, _config(setup, meta), b""
+        ttl_ms = setup.ttl_ms if ttl_ms is None else ttl_ms
+        return address, version, record, [], 0, keep, ttl_ms, _config(setup, meta), b""
 
 
 # A track, its write, and its record and memory if that applies.
