@@ -7,12 +7,14 @@ from typing import Any, BinaryIO
 from service.api.json_shape import too_many_rows
 from service.api.queries import BulkQuery
 from service.files import BadRow, FileError, Format, ReadOptions, Table, read_table
+from service.files.agreement import agreements
 from service.schemas.limits import MAX_REQUEST_ROWS
 from service.schemas.problems import Problem
 from service.tracking.setup import Setup
 
 # The work of reading one row, counted in ordinary rows.
 TABLE_COST = 4
+_ROWS_STUDIED = 1000
 TABLE_FORMATS: dict[str, Format] = {
     "text/csv": "csv",
     "text/tab-separated-values": "csv",
@@ -44,8 +46,23 @@ def read_rows(
             Problem(422, row.reason) if isinstance(row, BadRow) else row
             for row in islice(table, MAX_REQUEST_ROWS + 1)
         ]
+        if table.format == "csv":
+            _require_stated_units(table, rows)
     except FileError as error:
         raise Problem(422, str(error)) from None
     if len(rows) > MAX_REQUEST_ROWS:
         raise too_many_rows()
     return rows, table
+
+
+def _require_stated_units(table: Table, rows: list[Any]) -> None:
+    """The next request may be too short to show a unit, so one is asked for and never assumed."""
+    if {"speed", "range_rate", "alt"}.isdisjoint(table.without_unit):
+        return
+    sample = [row for row in rows[:_ROWS_STUDIED] if isinstance(row, dict)]
+    for name, found in agreements(table, sample).items():
+        if found and found.unit.factor != 1 and name in table.without_unit:
+            raise FileError(
+                f"column {table.columns[name]!r} agrees with the positions in {found.unit.name}: "
+                f"give unit={name}={found.option}, or unit={name}=1 to take it as it stands"
+            )

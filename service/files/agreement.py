@@ -7,14 +7,19 @@ from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
-from service.files.motion import Fix, number, turn
+from service.files.fields import RADAR
+from service.files.motion import Fix, number, paths_of, turn
+from service.files.rows import Row
+from service.files.table import Table
 from service.files.units import Unit, named_unit
 
 Paths = Sequence[Sequence[Fix]]
 
-AS_READ = Unit("", 1.0)
-SPEED_UNITS = [unit for name in ("m/s", "km/h", "kn", "mph") if (unit := named_unit(name, "speed"))]
-HEIGHT_UNITS = [unit for name in ("m", "ft") if (unit := named_unit(name, "length"))]
+_AS_READ = Unit("", 1.0)
+_SPEED_UNITS = [
+    unit for name in ("m/s", "km/h", "kn", "mph") if (unit := named_unit(name, "speed"))
+]
+_HEIGHT_UNITS = [unit for name in ("m", "ft") if (unit := named_unit(name, "length"))]
 
 # Noise spoils a short stretch and turns a long one, so several lengths are tried.
 _STRIDES = (1, 4, 16, 64)
@@ -30,16 +35,40 @@ class Agreement(NamedTuple):
     unit: Unit
     error: float
     """The standard deviation, in m/s, of the difference from the positions' own rate."""
+    option: str = ""
+    """The unit as `--unit` spells it."""
 
 
-def speed_agreement(paths: Paths, units: Sequence[Unit]) -> Agreement | None:
-    return _rate_agreement(paths, "speed", units)
+def agreements(table: Table, rows: Sequence[Row]) -> dict[str, Agreement | None]:
+    """For each such column of a table, how its rows bear it out, if they do."""
+    names = [name for name in ("speed", "course", "range_rate") if name in table.columns]
+    names += ["alt"] if {"alt", "range"} <= table.columns.keys() else []
+    paths = paths_of(row for row in rows if "track" in row) if names else []
+    found = {}
+    for name in names:
+        own = [path for path in paths if all(map(_is_plot, path)) == (name in RADAR.aids)]
+        found[name] = each = _agreement(name, own, has_unit=name not in table.without_unit)
+        if each:
+            # A negative factor has no name.
+            factor = each.unit.factor * table.factor_of(name)
+            found[name] = each._replace(option=each.unit.name if factor > 0 else repr(factor))
+    return found
 
 
-def range_rate_agreement(paths: Paths, units: Sequence[Unit]) -> Agreement | None:
-    """Many radars count a closing speed as positive."""
-    closing = [Unit(f"{unit.name} towards the radar".strip(), -unit.factor) for unit in units]
-    return _rate_agreement(paths, "range_rate", [*units, *closing])
+def _is_plot(fix: Fix) -> bool:
+    return not fix.on_earth and None not in (number(fix.row, "range"), number(fix.row, "bearing"))
+
+
+def _agreement(name: str, paths: Paths, *, has_unit: bool) -> Agreement | None:
+    if name == "course":
+        return course_agreement(paths)
+    if name == "alt":
+        unit = _height_unit(paths, [_AS_READ] if has_unit else _HEIGHT_UNITS)
+        return Agreement(unit, 0.0) if unit else None
+    units = [_AS_READ] if has_unit else _SPEED_UNITS
+    if name == "range_rate":  # Many radars count a closing speed as positive.
+        units = units + [Unit(f"{each.name} inwards".strip(), -each.factor) for each in units]
+    return _rate_agreement(paths, name, units)
 
 
 def course_agreement(paths: Paths) -> Agreement | None:
@@ -54,10 +83,10 @@ def course_agreement(paths: Paths) -> Agreement | None:
             steps.append((speed, abs(turn(math.degrees(mean), *first.to(last)))))
         if (steps := _on_the_move(steps)) and median(off for _, off in steps) < _DEGREES_OFF:
             found.append(_TO_STD * median(speed * math.radians(off) for speed, off in steps))
-    return Agreement(AS_READ, min(found)) if found else None
+    return Agreement(_AS_READ, min(found)) if found else None
 
 
-def height_agreement(paths: Paths, units: Sequence[Unit]) -> Unit | None:
+def _height_unit(paths: Paths, units: Sequence[Unit]) -> Unit | None:
     """Slant range bends a straight flight near the antenna, and the right unit straightens it."""
     factors = [0.0, *(unit.factor for unit in units)]
     bends = [

@@ -115,6 +115,8 @@ def _number_reader(plan: Plan, name: str) -> NumberReader:
     factor = column.unit.factor if column.unit else 1.0
     decimal, letters = plan.decimal.get(column.place), HEMISPHERES.get(name, "")
     read = number_reader(decimal, factor, QUANTITIES[name], letters)
+    if name == "alt":  # A transponder gives none there.
+        return lambda cell: None if cell == "ground" else read(cell)
     return degrees_and_minutes(read) if column.unit == DEGREES_AND_MINUTES else read
 
 

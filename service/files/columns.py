@@ -1,10 +1,11 @@
 """Decide which column holds each field, and in what unit."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from service.files.fields import KINDS, QUANTITIES, Kind
+from service.files.fields import FIELDS, KINDS, QUANTITIES, Kind
 from service.files.names import LAST_RESORT, Match, matches
 from service.files.numbers import is_missing
 from service.files.options import FileError, ReadOptions, hint, shown
@@ -16,6 +17,7 @@ Records = Callable[[], Iterator[tuple[int, Sequence[str]]]]
 SAMPLE_ROWS = 200
 """The first rows, which are studied before any is read."""
 
+_MOST_RIVALS = 8  # each may cost a pass over the file
 _UNITS_BY_NAME = {"tod": "tod", "timeofday": "tod", "sog": "kn", "fl": "fl", "flightlevel": "fl"}
 
 
@@ -42,7 +44,8 @@ class Headers:
         self.sample = [cells for _, cells in islice(records(), SAMPLE_ROWS)]
         self.notes: list[str] = []
         self.matches = [matches(name) for name in names]
-        self._units = dict(enumerate(units))
+        self.units = dict(enumerate(units))
+        """The cells of a row of units, by place."""
         self.named = {
             field: [self._locate(field, name) for name in _listed(field, text)]
             for field, text in options.columns.items()
@@ -57,7 +60,16 @@ class Headers:
         return ((line, cells[place]) for line, cells in self.records() if place < len(cells))
 
     def is_empty(self, place: int) -> bool:
-        return not self.cells(place) and all(is_missing(c) for _, c in self.whole_column(place))
+        return not self.cells(place) and place in self._never_filled
+
+    @cached_property
+    def _never_filled(self) -> set[int]:
+        empty = {place for field in FIELDS for place in self.ranked(field)[:_MOST_RIVALS]}
+        for _, row in self.records():
+            empty = {place for place in empty if place >= len(row) or is_missing(row[place])}
+            if not empty:
+                break
+        return empty
 
     def ranked(self, field: str) -> list[int]:
         """The columns that could hold a field, the likeliest first."""
@@ -65,7 +77,8 @@ class Headers:
             return self.named[field]
         taken = {place for places in self.named.values() for place in places}
         found = [i for i, each in enumerate(self.matches) if field in each and i not in taken]
-        return sorted(found, key=lambda place: self.rank(field, place))
+        found.sort(key=lambda place: self.rank(field, place))
+        return found if field == "values" else found[:_MOST_RIVALS]
 
     def rank(self, field: str, place: int) -> int:
         return -1 if field in self.named else self.match(field, place).rank
@@ -95,7 +108,7 @@ class Headers:
         match = found.get(field) or (found.get("fix_time") if field == "time" else None)
         for text in (
             match.unit if match else _last_word(header, field),
-            self._units.get(place, ""),
+            self.units.get(place, ""),
         ):
             if unit := named_unit(text, quantity):
                 return Column(place, header, unit)

@@ -49,7 +49,7 @@ def table_intake(source: Source, stream: BinaryIO, say: Say) -> Intake:
     if picked and table.looks_like_degrees:
         raise FileError(table.looks_like_degrees + ", or --unit x=m if they are metres")
     sample = [row for row in islice(table, _ROWS_STUDIED) if isinstance(row, dict)]
-    aids = settle_aids(table, sample, SENSOR_KINDS[config["sensor"]["type"]] if picked else None)
+    aids = settle_aids(table, sample, picked=bool(picked))
     if aids.units or aids.unused:
         fields -= aids.unused
         table = read(replace(options, units={**options.units, **aids.units}))

@@ -114,7 +114,8 @@ class Namer:
             if track in self._unnamed
         }
         if changes:
-            self._client.patch_many(changes)
+            with suppress(ServiceError):  # An older service keeps no names.
+                self._client.patch_many(changes)
 
 
 def delete_finished(client: Client, progress: list[Progress], prefix: str) -> None:

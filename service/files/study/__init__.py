@@ -11,10 +11,10 @@ def make_plan(headers: Headers, separator: str | None) -> Plan:
     measured.choose_components(plan, headers)
     timing.choose_time(plan, headers)
     spelling.find_decimal_marks(plan, headers, separator)
-    timing.study_times(plan, headers)
     if separator:
         coordinates.find_hemispheres(plan, headers)
     coordinates.find_units(plan, headers)
+    timing.study_times(plan, headers)
     quality.find_fix_column(plan, headers)
     identity.choose_track(plan, headers, is_csv=bool(separator))
     coordinates.suspect_degrees(plan, headers)

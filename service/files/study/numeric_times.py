@@ -63,7 +63,7 @@ def unit_of(headers: Headers, column: Column, decimal: str | None, date: int | N
     return None
 
 
-def order_of_six_digits(headers: Headers, column: Column) -> bool | None:
+def order_of_six_digits(headers: Headers, column: Column, *, is_nmea: bool) -> bool | None:
     """None for 230817 as a logger means it, with the year first, and True for NMEA's day first.
 
     Of the readings that give real days in the past, the one that spans the least time is right.
@@ -71,7 +71,7 @@ def order_of_six_digits(headers: Headers, column: Column) -> bool | None:
     cells = (tidied(cell) for _, cell in islice(headers.whole_column(column.place), _MOST_ROWS))
     dates = {cell for cell in cells if cell.isdigit()}
     spans: dict[bool | None, float] = {}
-    for day_first in (None, True):
+    for day_first in (True, None) if is_nmea else (None, True):
         try:
             days = [midnight_of(date, day_first) for date in dates]
         except ValueError:
@@ -83,7 +83,7 @@ def order_of_six_digits(headers: Headers, column: Column) -> bool | None:
             f"{shown(min(dates))} in column {shown(column.header)} is no past date as YYMMDD or "
             "DDMMYY. For MMDDYY give --month-first (over HTTP, day_first=false)"
         )
-    if len(spans) == 2 and spans[None] == spans[True]:
+    if len(spans) == 2 and spans[None] == spans[True] and not is_nmea:
         headers.notes.append(
             f"If {column.header} has the day first, not the year, give --day-first."
         )

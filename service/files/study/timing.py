@@ -13,11 +13,12 @@ from service.files.options import FileError, shown
 from service.files.plan import Plan
 from service.files.study import measured, numeric_times, spelling
 from service.files.times import TimeReader, has_zone, is_time_of_day, utc_offset
-from service.files.units import CLOCK_DIGITS, TIME_OF_DAY, named_unit
+from service.files.units import CLOCK_DIGITS, DEGREES_AND_MINUTES, TIME_OF_DAY, named_unit
 
 _YEAR_1990 = 631_152_000
 _ZONE_IN_HEADER = re.compile(r"(?:UTC|GMT) ?[+-]\d\d?(?::?\d\d)?", re.IGNORECASE)
 _PLAINLY_AN_OFFSET = re.compile(r"[+-]\d\d:?[034][05]")
+_STATED_ORDER = re.compile(r"(?<![a-z/.-])(dd|mm)[/.-]?(?:mm|dd)[/.-]?yy", re.IGNORECASE)
 # Two columns of one clock differ by a constant, but for rounding and a logger's delay.
 _SAME_CLOCK = 2.0
 _OLDEST_FIX = 3600.0
@@ -111,9 +112,10 @@ def _among_rivals(plan: Plan, headers: Headers, ranked: list[int]) -> int | None
     ):
         return measured.only(headers, "time", best)
 
-    def merit(clock: _Clock) -> tuple[int, bool, bool]:
+    def merit(clock: _Clock) -> tuple[int, bool, bool, bool]:
         is_local = not {"local", "lcl"}.isdisjoint(words_of(headers.names[clock.place]))
-        return len(set(clock.times.values())), clock.is_dated, not is_local
+        is_absolute = clock.is_dated or ":" in headers.cells(clock.place)[0]
+        return len(set(clock.times.values())), clock.is_dated, is_absolute, not is_local
 
     chosen = max(clocks, key=merit).place
     rivals = listing(headers.names[place] for place in best)
@@ -166,6 +168,9 @@ def _find_order_of_dates(plan: Plan, headers: Headers) -> None:
     column = plan.columns[name]
     cells = headers.cells(column.place)[:20]
     plan.day_first = headers.options.day_first
+    stated = _STATED_ORDER.search(f"{column.header} {headers.units.get(column.place, '')}")
+    if plan.day_first is None and stated:
+        plan.day_first = stated[1].lower() == "dd"
     if any(map(day_and_month, cells)):
         if plan.day_first is None:
             plan.day_first = spelling.day_comes_first(
@@ -173,7 +178,8 @@ def _find_order_of_dates(plan: Plan, headers: Headers) -> None:
             )
     elif name == "date" and any(cell.isdigit() and len(cell) in (5, 6) for cell in cells):
         if plan.day_first is None:
-            plan.day_first = numeric_times.order_of_six_digits(headers, column)
+            is_nmea = any(each.unit == DEGREES_AND_MINUTES for each in plan.columns.values())
+            plan.day_first = numeric_times.order_of_six_digits(headers, column, is_nmea=is_nmea)
         plan.remarks[name] = "year first"
     else:
         return
