@@ -62,7 +62,7 @@ class NdjsonSource:
         for line, text in content_lines(self._text):
             # Unlike orjson, this keeps bytes that are not UTF-8 as they are.
             with suppress(ValueError, AttributeError, RecursionError):
-                row = json.loads(text) if len(text) <= LONGEST_LINE else None
+                row = json.loads(text[:LONGEST_LINE])
                 yield line, [_as_cell(row.get(key)) for key in self._keys]
 
     def _converted(self, given: Row, plan: Plan, readers: dict[str, CellReader]) -> Row:
