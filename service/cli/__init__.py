@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from service import __version__
+from service.cli.convert import convert
 from service.cli.demo import demo
 from service.cli.failure import Failure
 from service.cli.listen import listen
@@ -18,6 +19,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 app.command()(serve)
 app.command()(demo)
 app.command()(replay)
+app.command()(convert)
 app.command()(listen)
 app.command()(paper)
 

@@ -47,7 +47,7 @@ class Feed:
         self._apart: list[Sensor] = []
         self.config = self.configured({})
 
-    def configured(self, given: Config, *, in_one_frame: bool = True) -> Config:
+    def configured(self, given: Config) -> Config:
         """The tracks' configuration, with the user's on top. The rows are fitted to it from now."""
         if self._rows:
             configuring.require_a_match(self._rows, given)
@@ -56,7 +56,6 @@ class Feed:
         on_earth = sum(self._rows[s] for s in configs if configuring.is_on_earth(configs[s]))
         frame = 2 * on_earth >= self._rows.total()
         self._apart = [s for s in configs if configuring.is_on_earth(configs[s]) != frame]
-        self._apart *= in_one_frame
         self._configs = {s: config for s, config in configs.items() if s not in self._apart}
         named = {sensor.name: config for sensor, config in self._configs.items()}
         sensors = {"sensor": next(iter(named.values()))} if len(named) == 1 else {"sensors": named}

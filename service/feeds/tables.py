@@ -16,10 +16,11 @@ from service.schemas.measurements import Row as ApiRow
 _FIELDS = frozenset(ApiRow.__annotations__)
 _TEXT = ("track", "sensor", "id")
 _KINDS = {
-    "lat": ("geodetic", sensors.GPS),
-    "range": ("radar", sensors.AIR_RADAR._replace(scan_period=None)),
-    "x": ("position", sensors.local(sensors.GPS)),
+    "lat": sensors.GPS,
+    "range": sensors.AIR_RADAR,
+    "x": sensors.local(sensors.GPS),
 }
+_SECOND = ("lon", "bearing", "y")
 _ANYTHING = re.compile("")
 _LARGEST = 1e300
 
@@ -68,15 +69,19 @@ class TableReader:
         return {}
 
     def _add(self, given: Row) -> None:
-        row = {key: value for key, value in given.items() if key in _FIELDS and value is not None}
+        # A null position is a missing component, and any other null is as good as absent.
+        row = {k: v for k, v in given.items() if k in _FIELDS and (v is not None or k in _SECOND)}
         row["time"] = _seconds(row.get("time", self._arrived))
         for name in _TEXT:
             if name in row:
                 row[name] = str(row[name])
-        shape, kind = next((kind for name, kind in _KINDS.items() if name in given), (None, None))
-        if kind is None:
+        first = next((name for name in _KINDS if name in row), None)
+        if first is None:
             self._harvest.skipped["with no position"] += 1
-        elif sensor := self._harvest.sensor(f"rows-{shape}", kind._replace(title="rows")):
+            return
+        kind = _KINDS[first]
+        name, kind = f"rows-{kind.noise['type']}", kind._replace(title="rows", scan_period=None)
+        if sensor := self._harvest.sensor(name, kind):
             self._harvest.add(sensor, row)
 
 
