@@ -19,8 +19,6 @@ from service.tracking.upkeep import existing
 Found = dict[str, Loaded | Problem]
 
 _LOADED_AT_ONCE, _SIFTED_AT_ONCE = 256, 1000
-# Offsets in a record.
-_TIME_AT, _HEARD_AT, _PLACE_AT = 16, 32, record.HEAD_BYTES - 8 * places.SIZE
 
 
 class Period(NamedTuple):
@@ -74,7 +72,8 @@ async def _candidates(
 ) -> AsyncIterator[list[str]]:
     """Every track that passes, among few that do not."""
     box, prefix, active, period = selection
-    stretch = max(0.0, period.forecast_seconds / places.HORIZON_SECONDS - 1) / 2 if period else 0.0
+    horizons = period.forecast_seconds / places.HORIZON_SECONDS if period else 0.0
+    stretch = horizons if horizons > 1 else 0.0  # `ever` is at least one horizon's way wide
     if box and box.on_earth and stretch:
         box = box.all_longitudes()  # past the horizon, a forecast may cross a pole or 180°
     areas = box.rectangles if box else ()
@@ -102,8 +101,8 @@ async def _candidates(
 
 def _sieve(period: Period | None, heard_since: float, stretch: float) -> search.Sieve:
     corners = (places.WEST, places.EAST) if period else (places.X, places.X)
-    low_at, high_at = (_PLACE_AT + 8 * corner for corner in corners)
-    offsets = (record.HEAD_BYTES, _HEARD_AT, _TIME_AT, low_at, high_at)
+    low_at, high_at = (record.PLACE_AT + 8 * corner for corner in corners)
+    offsets = (record.HEAD_BYTES, record.HEARD_AT, record.TIME_AT, low_at, high_at)
     time_since = period.start if period else -math.inf
     return search.Sieve(record.FORMAT, *offsets, heard_since, time_since, stretch)
 

@@ -96,10 +96,8 @@ def _amendment(track: Track, patch: object, left_ms: int) -> Write:
         owner = f"track {shown(track.id)} belongs to tracker {shown(track.setup.config.tracker)}"
         raise Problem(409, f"{owner}, so only its meta can change")
     setup = _patched(track.setup, settings)
-    write = track.amendment(setup, meta)
     # A patch is no sign of life, so it renews no time to live but the one that it sets.
-    ttl_ms = setup.ttl_ms if "ttl" in patch else left_ms
-    return (*write[:6], ttl_ms, *write[7:])
+    return track.amendment(setup, meta, setup.ttl_ms if "ttl" in patch else left_ms)
 
 
 def _patched(old: Setup, patch: dict[str, Any]) -> Setup:

@@ -34,11 +34,9 @@ _LEVELS, _LEVEL_OF_ONE = 128, 64  # the last level is one cell, for everywhere
 _SMALLEST_SIDE = 2.0**-_LEVEL_OF_ONE
 _STEPS_A_SIDE = 6.0  # more would save measurements little, and give queries more to sift
 _PACE_GAIN = 0.25
-_TOO_WIDE = (
-    8.0  # times the side that it needs: a track that has slowed down moves to a smaller cell
-)
-_FORECAST_MARGIN = 2.0  # a mixture's forecast is not quite its mean velocity's
-_METRES_A_DEGREE = 110_000.0
+_TOO_WIDE = 8.0  # times the side that it needs: a track that has slowed down takes a smaller cell
+_BEND = 0.5  # how far a forecast, or a path between estimates, may stray for each metre ahead
+_DEGREES = 1 / 110_000  # of latitude in a metre, at most
 _ANYWHERE = 1e100  # finite, since infinite bounds mark an unknown past
 _NONE = -1
 
@@ -111,11 +109,12 @@ def _follow(plan: Indices, places: Array, owners: Indices, estimates: Array, mov
         if not math.isfinite(x + y):
             continue
         noise = abs(_or_zero(estimate, plan[4]))
-        speed = abs(_or_zero(estimate, plan[2])) + abs(_or_zero(estimate, plan[3]))
-        reach = _ANYWHERE if plan[6] else _FORECAST_MARGIN * (speed * HORIZON_SECONDS + noise)
+        east = HORIZON_SECONDS * _or_zero(estimate, plan[2])
+        north = HORIZON_SECONDS * _or_zero(estimate, plan[3])
         if on_earth:
-            noise, reach = noise / _METRES_A_DEGREE, reach / _METRES_A_DEGREE
-        grew = _extend(place, x, y, _reach_east(x, y, reach) if on_earth else reach, reach)
+            noise, east, north = noise * _DEGREES, east * _DEGREES, north * _DEGREES
+        margin = _ANYWHERE if plan[6] else _BEND * math.hypot(east, north) + noise
+        grew = _extend(place, *_swept(x, y, east, north, margin, on_earth))
         if _move(place, x, y, noise) or grew:
             moves[count, 0] = owners[i]
             moves[count, 1], moves[count, 2] = _scores(place, on_earth)
@@ -140,21 +139,32 @@ def _or_zero(estimate: Array, column: int) -> float:
 
 
 @compiled
-def _reach_east(lon: float, lat: float, reach: float) -> float:
-    """In degrees of longitude. Near a pole or the antimeridian, that is all of them."""
-    east = reach / math.cos(math.radians(min(abs(lat) + reach, 90.0)))
-    return east if abs(lon) + east < 180.0 else 360.0
+def _swept(
+    x: float, y: float, east: float, north: float, margin: float, on_earth: int
+) -> tuple[float, float, float, float]:
+    """The bounds of a way so far east and north. On the Earth, that is in degrees of latitude."""
+    across = 1.0
+    if on_earth:
+        reach = math.hypot(east, north) + margin
+        across = 1 / math.cos(math.radians(min(abs(y) + reach, 90.0)))
+        if abs(x) + reach * across >= 180.0:  # it may cross a pole or the antimeridian
+            return -180.0, y - reach, 180.0, y + reach
+    return (
+        x + across * (min(east, 0.0) - margin),
+        y + min(north, 0.0) - margin,
+        x + across * (max(east, 0.0) + margin),
+        y + max(north, 0.0) + margin,
+    )
 
 
 @compiled
-def _extend(place: Array, x: float, y: float, east: float, north: float) -> bool:
+def _extend(place: Array, west: float, south: float, east: float, north: float) -> bool:
     """Widens the bounds of `ever`, and says whether its cell has changed."""
     if place[SIDE] == 0.0 and place[WEST] == 0.0:
-        place[WEST] = place[EAST] = x
-        place[SOUTH] = place[NORTH] = y
+        place[WEST], place[SOUTH], place[EAST], place[NORTH] = west, south, east, north
     before = _cell_of_bounds(place)
-    place[WEST], place[EAST] = min(place[WEST], x - east), max(place[EAST], x + east)
-    place[SOUTH], place[NORTH] = min(place[SOUTH], y - north), max(place[NORTH], y + north)
+    place[WEST], place[EAST] = min(place[WEST], west), max(place[EAST], east)
+    place[SOUTH], place[NORTH] = min(place[SOUTH], south), max(place[NORTH], north)
     return _cell_of_bounds(place) != before
 
 

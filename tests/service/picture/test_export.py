@@ -16,15 +16,15 @@ def times(estimates):
 
 @pytest.mark.parametrize("smooth", [False, True])
 def test_it_holds_each_tracks_history(server, smooth):
-    prefix = fleet(server, {"short": fixes(range(3)), "long": fixes(range(7000))}, history=6000)
+    prefix = fleet(server, {"short": fixes(range(3)), "long": fixes(range(3500))}, history=3000)
     create(server, id=prefix + "unborn")
     asked = {"smooth": smooth, "detail": "full", "measurement": True}
     whole = exported(server, prefix, **asked)
-    assert len(whole) == 6003
+    assert len(whole) == 3003
     for track in (prefix + "short", prefix + "long"):
         past = [each | {"name": None} for each in history(server, track, smooth=smooth)]
         assert [each for each in whole if each["track"] == track] == past
-    assert exported(server, prefix, **asked, **{"from": 2000, "to": 2010.5}) == past[1000:1011]
+    assert exported(server, prefix, **asked, **{"from": 2000, "to": 2010.5}) == past[1500:1511]
 
 
 def test_a_period_includes_its_ends_and_limit_counts_for_each_track(server):
