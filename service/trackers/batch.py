@@ -32,7 +32,7 @@ class Batch:
     def __init__(self, setup: TrackerSetup, state: bytes, lost: Collection[int]) -> None:
         """`lost` are numbers whose ids a client has taken. Their targets go on under new ones."""
         self._setup = setup
-        self._progress = Progress.unpacked(state, len(setup.sensors))
+        self._progress = Progress.unpacked(state, len(setup.sensor_names))
         self._outcomes: list[tuple[Scan, Outcome]] = []
         roster = self._progress.roster
         self._lost = [roster.pop(n)[0] for n, listed in list(roster.items()) if listed[0] in lost]
@@ -112,8 +112,9 @@ class Batch:
         progress.seq, progress.association = progress.seq + 1, outcome.state
         progress.recent |= dict.fromkeys(scan.prints, progress.seq)
         self.verdicts.append(Verdict("applied", progress.seq, scan))
-        # Its arrays are views of larger ones, which a long request must not hold on to.
-        self._outcomes.append((scan, Outcome(b"", *(part.copy() for part in outcome[1:]))))
+        # A long request must hold on to neither the states nor the array that these are part of.
+        kept = outcome._replace(state=b"", estimates=outcome.estimates.copy())
+        self._outcomes.append((scan, kept))
         return outcome
 
     def _result(self, seq: int, scan: Scan, outcome: Outcome, unused: Iterator[int]) -> Result:

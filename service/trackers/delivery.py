@@ -6,7 +6,6 @@ the same scans again, at any time, and several at once.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -29,8 +28,11 @@ class Parcel:
 
     number: int
     id: str
-    origin: Any
+    origin: list[float]
     entries: list[bytes] = field(default_factory=list)
+
+    def entries_after(self, seq: int) -> list[bytes]:
+        return self.entries[max(0, seq + 1 - seq_of(self.entries[0])) :]
 
 
 def parcels_of(setup: TrackerSetup, results: Sequence[Result]) -> list[Parcel]:
@@ -64,58 +66,51 @@ class Delivery:
         """Returns the numbers of the ids that a client's own track has taken meanwhile."""
         lost: list[int] = []
         for group in _in_groups(parcels):
-            trust = True
+            tracks = {parcel.id: self._expected(setup, parcel) for parcel in group}
             while group:
-                group, trust = await self._attempt(setup, group, trust, lost), False
+                tracks |= await self._own(setup, [p.id for p in group if not tracks.get(p.id)])
+                lost += [parcel.number for parcel in group if not tracks[parcel.id]]
+                pairs = [(parcel, track) for parcel in group if (track := tracks[parcel.id])]
+                group, tracks = await self._write(setup, pairs), {}
         return lost
 
-    async def _attempt(
-        self, setup: TrackerSetup, parcels: list[Parcel], trust: bool, lost: list[int]
-    ) -> list[Parcel]:
+    async def _write(self, setup: TrackerSetup, pairs: list[tuple[Parcel, Track]]) -> list[Parcel]:
         """Returns the parcels whose tracks were not as expected."""
-        tracks = {p.id: self._expected(setup, p) if trust else None for p in parcels}
-        unknown = [track_id for track_id, track in tracks.items() if track is None]
-        for track_id, found in zip(unknown, await self._load(unknown), strict=True):
-            if found is None:
-                tracks[track_id] = self._blank(setup, track_id)
-            elif isinstance(found, Loaded) and found.track.setup.config.tracker == setup.name:
-                tracks[track_id] = found.track
-
-        due: list[tuple[Parcel, Track, list[bytes]]] = []
-        done: list[tuple[Parcel, Track]] = []
-        for parcel in parcels:
-            if (track := tracks[parcel.id]) is None:
-                lost.append(parcel.number)
-            elif entries := parcel.entries[max(0, track.seq + 1 - seq_of(parcel.entries[0])) :]:
-                due.append((parcel, track, entries))
-            elif self._store.waits_for_replicas:  # they may still lack the earlier delivery
-                done.append((parcel, track))
-        origins = np.array([parcel.origin for parcel, _, _ in due])
-        writes = fed_writes(setup.tracks, [d[1] for d in due], [d[2] for d in due], origins)
-        writes += [track.write(track.record, []) for _, track in done]
+        due = [(parcel, track) for parcel, track in pairs if parcel.entries_after(track.seq)]
+        writes = fed_writes(
+            setup.tracks,
+            [track for _, track in due],
+            [parcel.entries_after(track.seq) for parcel, track in due],
+            np.array([parcel.origin for parcel, _ in due]),
+        )
+        if self._store.waits_for_replicas:  # they may still lack an earlier delivery
+            done = [(p, track) for p, track in pairs if not p.entries_after(track.seq)]
+            due += done
+            writes += [track.write(track.record, []) for _, track in done]
         outcomes = await self._store.commit(writes) if writes else []
-
         again = []
-        for (parcel, track, *_), write, outcome in zip(
-            [*due, *done], writes, outcomes, strict=True
-        ):
+        for (parcel, track), write, outcome in zip(due, writes, outcomes, strict=True):
             if isinstance(outcome, StoreError):
                 raise outcome
             if outcome is CONFLICT:
                 again.append(parcel)
             else:
+                # Not in place: a commit of the same track may be under way.
+                version, record = outcome, write[RECORD]
                 self._cache.put(
-                    Track(
-                        track.id,
-                        track.address,
-                        track.setup,
-                        outcome,
-                        write[RECORD],
-                        b"",
-                        track.meta,
-                    )
+                    Track(track.id, track.address, track.setup, version, record, b"", track.meta)
                 )
         return again
+
+    async def _own(self, setup: TrackerSetup, ids: list[str]) -> dict[str, Track | None]:
+        """Each track as it is stored, a blank one if it is not, or None if it is another's."""
+        tracks: dict[str, Track | None] = dict.fromkeys(ids)
+        for track_id, found in zip(ids, await self._load(ids), strict=True):
+            if found is None:
+                tracks[track_id] = self._blank(setup, track_id)
+            elif isinstance(found, Loaded) and found.track.setup.config.tracker == setup.name:
+                tracks[track_id] = found.track
+        return tracks
 
     def _expected(self, setup: TrackerSetup, parcel: Parcel) -> Track | None:
         """The track as it should be, which saves a read. The commit's comparison checks it."""

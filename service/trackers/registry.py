@@ -37,7 +37,7 @@ class Registry:
 
         def describe() -> Document:
             scan = answer_to(setup, results[0], "applied", view) if results else None
-            association = Progress.unpacked(stored.state, len(setup.sensors)).association
+            association = Progress.unpacked(stored.state, len(setup.sensor_names)).association
             return _listed(tracker) | {
                 "tracks": [track["track"] for track in scan["tracks"]] if scan else [],
                 "learned": setup.learned(association),

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from service.trackers.framing import joined, split
 from service.tracking.setup import Setup
 
-Integers, Numbers = NDArray[np.int64], NDArray[np.float64]
+Integers = NDArray[np.int64]
+Numbers = NDArray[np.float64]
 _HEAD = struct.Struct("<q")
 
 

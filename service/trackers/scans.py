@@ -11,7 +11,7 @@ from service.schemas import times
 from service.schemas.measurements import Fields
 from service.schemas.problems import Problem, bad_field, shown
 from service.trackers.setup import TrackerSetup
-from service.tracking.forms import COMPONENTS, PLATFORM
+from service.tracking.forms import PLATFORM
 from service.tracking.rows import Measurements
 
 PRINT_BYTES = 16
@@ -42,15 +42,16 @@ def _read_scan(setup: TrackerSetup, fields: Fields, now: float) -> Scan:
     shared = {key: fields[key] for key in PLATFORM if fields.get(key) is not None}
     shared |= {} if name is None else {"sensor": name}
     shared["time"] = _latest_time(detections) if fields.get("time") is None else fields["time"]
-    position = COMPONENTS[setup.sensors[name].type][:2]
-    row = setup.tracks.rows.measured(shared | dict.fromkeys(position), now)
+    sensor = setup.sensor_names.index(name)
+    position = setup.positions[sensor]
+    shared |= dict.fromkeys(position)
+    row = setup.tracks.rows.measured(shared, now)
     shared["time"] = row.time
     blank = np.frombuffer(row.row)
-    rows, extras, _ = _measurements(setup, [shared | each for each in detections], shared, now)
+    rows, extras, _ = _measurements(setup, detections, shared, now)
     if (lacking := np.argwhere(np.isnan(rows[:, 2:4]))).size:
         index, component = lacking[0].tolist()
         raise bad_field(f"detections[{index}].{position[component]}", None, "a number")
-    sensor = setup.sensor_names.index(name)
     prints = [_print(b"rows", blank.tobytes(), rows.tobytes())]
     if fields.get("id") is not None:
         prints.append(_print(b"id", struct.pack("<I", sensor), fields["id"].encode()))
@@ -63,9 +64,8 @@ def _measurements(
     if not detections:
         return Measurements(np.empty((0, setup.tracks.filter.row_size)), {}, {})
     form = setup.tracks.rows
-    if plain := form.plain(detections, now):
+    if plain := form.plain([shared | each for each in detections], now):
         return plain
-    position = dict.fromkeys(COMPONENTS[setup.sensors[shared.get("sensor")].type][:2])
     measured = []
     try:
         for detection in detections:
@@ -73,7 +73,7 @@ def _measurements(
             given = {key: value for key, value in detection.items() if value is not None}
             if given.get("sensor", shared.get("sensor")) != shared.get("sensor"):
                 raise bad_field("sensor", given["sensor"], "that of its scan")
-            measured.append(form.measured(position | shared | given, now))
+            measured.append(form.measured(shared | given, now))
     except Problem as problem:
         raise Problem(422, f"detections[{len(measured)}].{problem.detail}") from None
     return Measurements.of(measured)
@@ -87,7 +87,7 @@ def _sensor_name(setup: TrackerSetup, fields: Fields) -> str | None:
         return None
     if name is None and fields["detections"]:
         name = fields["detections"][0].get("sensor")
-    if name not in setup.sensors:
+    if name not in setup.sensor_names:
         raise bad_field("sensor", name, f"one of {shown(setup.sensor_names)}")
     return name
 

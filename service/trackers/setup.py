@@ -9,6 +9,7 @@ import filters
 from filters.association import Tracker
 from service.schemas.problems import Problem
 from service.schemas.trackers import TrackerConfig
+from service.tracking.forms import COMPONENTS
 from service.tracking.setup import stored_setup
 
 _OF_ITS_TRACKS = {"sensor", "sensors", "history", "ttl", "max_future"}
@@ -22,8 +23,10 @@ class TrackerSetup:
         self.name = name
         self.config = config
         self.tracks = stored_setup(orjson.dumps(of_tracks | {"tracker": name}))
-        self.sensors = {None: config.sensor} if config.sensor else dict(config.sensors or {})
-        self.sensor_names: list[str | None] = list(self.sensors)
+        self.sensor_names: list[str | None] = [*config.sensors] if config.sensors else [None]
+        sensors = [config.sensor] if config.sensor else (config.sensors or {}).values()
+        # For each sensor, the two fields that every detection needs.
+        self.positions = [COMPONENTS[sensor.type][:2] for sensor in sensors]
         try:
             self.association = Tracker(
                 self.tracks.sensors, **config.model_dump(include=_OF_ASSOCIATION)

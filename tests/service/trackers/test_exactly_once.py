@@ -8,7 +8,16 @@ import pytest
 
 from service.store import trackers as stored
 from service.store.scripts import COMMIT as TRACKS_COMMIT
-from tests.service.trackers.harbour import histories, new_tracker, post, push, read, scan, scans
+from tests.service.trackers.harbour import (
+    CONFIG,
+    histories,
+    new_tracker,
+    post,
+    push,
+    read,
+    scan,
+    scans,
+)
 from tests.support.api import open_socket, present, receive, refusal, statuses
 from tests.support.cluster import Cluster
 from tests.support.processes import Server, eventually
@@ -87,7 +96,7 @@ def test_workers_that_race_on_a_cluster_apply_each_scan_once(server, cluster, se
 
 def test_a_long_request_is_not_starved_and_holds_up_no_other(services):
     slow, quick = services
-    name = new_tracker(slow, sensors=dict.fromkeys("ab", {"type": "position", "std": [2, 2]}))
+    name = new_tracker(slow, sensors=dict.fromkeys("ab", CONFIG["sensor"]))
     bystander = new_tracker(slow)
     long = [scan(second, boats=200, sensor="a") for second in range(60)]
     with ThreadPoolExecutor() as pool:
