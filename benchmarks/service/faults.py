@@ -31,7 +31,8 @@ async def faults(rounds: int) -> None:
     started, rounds = time.monotonic(), max(rounds, _LEAST_ROUNDS)
     counts = {kind: round(share * rounds) for kind, share in _SHARES.items()}
     runs = (asyncio.to_thread(_run, kind, count) for kind, count in counts.items())
-    print(*await asyncio.gather(*runs), sep="\n")
+    for run in asyncio.as_completed(list(runs)):
+        print(await run, flush=True)
     print(
         f"after {sum(counts.values())} kills and failovers, every answer and every whole history "
         f"equals the undisturbed run's ({time.monotonic() - started:.0f} s)"

@@ -118,7 +118,8 @@ def operation(
         text = {"type": "string", "minLength": 1, "examples": [_PATH_EXAMPLES[path]]}
         parameters.append({"name": path, "in": "path", "required": True, "schema": text})
     for name, schema in query_schemas(query).items() if query else ():
-        parameters.append({"name": name, "in": "query", "schema": schema})
+        # An empty value counts as left out.
+        parameters.append({"name": name, "in": "query", "allowEmptyValue": True, "schema": schema})
     for parameter in parameters:
         if description := parameter["schema"].pop("description", None):
             parameter["description"] = description

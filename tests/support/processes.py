@@ -64,7 +64,8 @@ def is_running(pid):
 
 
 def plain_redis(**address):
-    return redis.Redis(**address, retry=Retry(NoBackoff(), 0), protocol=2)
+    """It tries twice, since Sentinel cuts a server's connections when it changes its role."""
+    return redis.Redis(**address, retry=Retry(NoBackoff(), 1), protocol=2)
 
 
 class Server:
