@@ -7,7 +7,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from service.api.bodies import Body, parse_json, read_model
-from service.api.documents import as_json, operation, ref
+from service.api.documents import any_of, as_json, operation, ref
 from service.api.queries import Full, ListQuery, PageQuery, query_of
 from service.api.responses import json_response
 from service.api.routing import bare_router, parts_of
@@ -40,9 +40,8 @@ _PROFILE = as_json(ref("TrackConfig"), radar={"sensor": _RADAR, "ttl": 600})
 _NAMING = {"meta": {"name": "Sea Breeze"}}
 _PATCH = as_json(ref("TrackPatch"), name=_NAMING, lifetime={"ttl": 600, "history": 1000})
 _PATCH |= {"application/merge-patch+json": {"schema": ref("TrackPatch")}}
-_PATCHES = as_json(
-    {"type": "object", "additionalProperties": ref("TrackPatch")}, names={"a1": _NAMING}
-)
+_ANY_PATCH = any_of(ref("TrackPatch"), {"description": "A bad patch is answered in `errors`."})
+_PATCHES = as_json({"type": "object", "additionalProperties": _ANY_PATCH}, names={"a1": _NAMING})
 _TRACK, _CONFIG = as_json(ref("Track")), as_json(ref("TrackConfig"))
 _names = TypeAdapter(dict[str, Name])
 
