@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 from service.store.commits import news_arguments
 from service.store.errors import unavailable
 from service.store.keys import BUCKETS, bucket_of
+from service.store.packing import Command
 from service.store.router import Call
 from service.store.scripts import script
 from service.store.tracks import Claim, Store
@@ -73,7 +74,7 @@ class _Address(NamedTuple):
     bucket: int
     tracker: bytes
     scans: bytes
-    index: bytes
+    names: bytes  # the index
     news: bytes
 
 
@@ -85,7 +86,7 @@ class TrackerStore:
     async def create(self, name: str, config: bytes, format: int) -> bool:
         """False if there is such a tracker, which is left as it is."""
         at, version = self._address(name), os.urandom(2 * _TOKEN_BYTES)
-        arguments = (at.tracker, at.scans, at.index, name.encode(), version, config, format)
+        arguments = (at.tracker, at.scans, at.names, name.encode(), version, config, format)
         return bool(await self._run(Call(at.bucket, (b"EVALSHA", CREATE, 3, *arguments), True)))
 
     async def read(
@@ -106,7 +107,7 @@ class TrackerStore:
         """The new version, or None if another writer came first."""
         at, new = self._address(name), version[:_TOKEN_BYTES] + os.urandom(_TOKEN_BYTES)
         seq, time, issued, state, scans, keep = change
-        head = (version, new, holder, seq, repr(time).encode(), issued, state, seq - len(scans))
+        head: Command = (version, new, holder, seq, repr(time).encode(), issued, state)
         command = (b"EVALSHA", COMMIT, 2, at.tracker, at.scans, *head, keep, *scans)
         call = Call(at.bucket, command, True)
         if await self._run(call):
@@ -130,7 +131,7 @@ class TrackerStore:
 
     async def mark_delivered(self, name: str, version: bytes, seq: int, lost: bytes) -> None:
         at = self._address(name)
-        arguments = (at.tracker, at.news, version, seq, lost, *self._news(at))
+        arguments: Command = (at.tracker, at.news, version, seq, lost, *self._news(at))
         await self._run(Call(at.bucket, (b"EVALSHA", DELIVERED, 2, *arguments), True))
 
     async def delete(self, name: str) -> bool:

@@ -1,7 +1,7 @@
 -- Compares a tracker's version, writes its state and appends to its scans.
 -- KEYS: tracker, scans.
 -- ARGV: the version that was read, the new one, lease holder, seq, time, ids issued, state,
--- the seq delivered, scans to keep; then the scans. Returns 1, or 0 if the comparison failed.
+-- scans to keep; then the scans. Returns 1, or 0 if the comparison failed.
 local version, lease = unpack(call('HMGET', KEYS[1], 'version', 'lease'))
 if version == ARGV[2] then
   -- A commit that is sent again writes again, so that WAIT covers the first sending.
@@ -15,8 +15,8 @@ if lease then
 end
 -- This comes first: a full store refuses a script's first write, and no later one.
 call('HSET', KEYS[1], 'version', ARGV[2], 'seq', ARGV[4], 'time', ARGV[5], 'issued', ARGV[6],
-  'state', ARGV[7], 'delivered', ARGV[8])
+  'state', ARGV[7], 'delivered', string.format('%d', ARGV[4] - (#ARGV - 8)))
 call('HDEL', KEYS[1], 'lease', 'lost')
-call('RPUSH', KEYS[2], unpack(ARGV, 10))
-call('LTRIM', KEYS[2], -tonumber(ARGV[9]), -1)
+call('RPUSH', KEYS[2], unpack(ARGV, 9))
+call('LTRIM', KEYS[2], -tonumber(ARGV[8]), -1)
 return 1
