@@ -1,6 +1,6 @@
 """How smoothly the console pans under live traffic, and whether its memory levels off.
 
-python -m benchmarks.console [--tracks 1000] [--seconds 150]
+python -m benchmarks.console [--tracks 1000] [--seconds 60]
 """
 
 import argparse
@@ -15,17 +15,19 @@ from typing import Any
 
 from playwright.sync_api import Page
 
-from service.client import Client
 from service.hosting.temporary import temporary_service
+from steadytrack import Client
 from tests.service.console.chromium import find_chromium, launch
 
-RADAR = {"type": "radar", "range_std": 50, "bearing_std": 0.15}
+# Among the Aegean's islands, so that there is much coast to draw.
+SITE = {"lat": 37.9, "lon": 24.5}
+RADAR = {"type": "radar", "range_std": 50, "bearing_std": 0.15, "site": SITE}
 SCAN_SECONDS = 4
 SECTORS = 10
 HEAD_START_SCANS = 30
 PAN_SECONDS = 5
 
-# Pans at every frame, so that every frame is drawn in full, and counts them.
+# Pans to and fro at every frame, so that every track is drawn in each, and counts them.
 PAN = """async (seconds) => {
   let frames = 0;
   for (const end = performance.now() + 1000 * seconds; performance.now() < end; frames += 1) {
@@ -88,7 +90,7 @@ def pan(page: Page) -> tuple[float, float]:
         metrics = session.send("Performance.getMetrics")["metrics"]
         return next(float(m["value"]) for m in metrics if m["name"] == "TaskDuration")
 
-    page.click("#fit")
+    page.press("#scope", "0")
     page.wait_for_timeout(200)
     before = busy_seconds()
     frames = page.evaluate(PAN, PAN_SECONDS)
@@ -106,7 +108,7 @@ def heap_megabytes(page: Page) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tracks", type=int, default=1000)
-    parser.add_argument("--seconds", type=float, default=150)
+    parser.add_argument("--seconds", type=float, default=60)
     options = parser.parse_args()
     chromium = find_chromium() or sys.exit("Chromium is not on PATH")
 

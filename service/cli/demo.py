@@ -18,8 +18,8 @@ def demo(
         float | None, typer.Option(min=0, help="Stop after this many seconds, not at Ctrl-C.")
     ] = None,
 ) -> None:
-    """Fly simulated aircraft through a temporary service, beside a plain Kalman filter."""
-    from service.client import ClientError
+    """Track simulated ships in clutter and aircraft with false plots, in a temporary service."""
+    from steadytrack import ClientError
     from service.demo.contest import PlotRefused
     from service.demo.show import show
     from service.hosting.temporary import temporary_service

@@ -1,1 +1,1 @@
-"""`steadytrack demo`: simulated aircraft, tracked by the default filter and by a plain one."""
+"""`steadytrack demo`: simulated ships found in clutter, and aircraft with false plots."""

@@ -5,15 +5,14 @@ import random
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from service.client import Client
-from service.demo.flights import BEARING_STD, RANGE_STD, ROUTES, SCAN_SECONDS, Aircraft, detect
+from service.demo.craft import SCAN_SECONDS, Craft
+from service.demo.flights import RADAR, ROUTES, detect
+from steadytrack import Client
 
 # The plain filter's best single setting on this traffic, false plots included. A test holds it so.
 KALMAN_PROCESS_NOISE = 0.5
 # No filter can tell a false plot from a true one until it has seen a few.
 UNSCORED_SCANS = 10
-
-_RADAR = {"type": "radar", "range_std": RANGE_STD, "bearing_std": BEARING_STD}
 
 
 @dataclass
@@ -53,10 +52,10 @@ class Contest:
         self.total = Score()
         self._client = client
         self._rng = random.Random(seed)
-        self._fleet = [Aircraft.starting(route) for route in ROUTES]
+        self._fleet = [Craft.starting(route) for route in ROUTES]
         model = {"type": "constant_velocity", "process_noise": kalman_process_noise}
-        client.put_profile("steadytrack", {"sensor": _RADAR})
-        client.put_profile("kalman", {"sensor": _RADAR, "model": model, "kernel": "none"})
+        client.put_profile("steadytrack", {"sensor": RADAR.config()})
+        client.put_profile("kalman", {"sensor": RADAR.config(), "model": model, "kernel": "none"})
 
     def fly(self, scans: int) -> None:
         sightings = [sighting for _ in range(scans) for sighting in self._scan()]
@@ -78,10 +77,10 @@ class Contest:
         self.scans += 1
         sightings = []
         for aircraft in self._fleet:
-            aircraft.fly_one_scan()
+            aircraft.move_one_scan()
             row = {"track": aircraft.route.callsign, "time": self.scans * SCAN_SECONDS}
             plot = detect(aircraft, self._rng)
-            sightings.append(_Sighting(row | plot._asdict(), (aircraft.x, aircraft.y)))
+            sightings.append(_Sighting(row | plot, (aircraft.x, aircraft.y)))
         return sightings
 
     def _positions(self, rows: list[dict[str, Any]], profile: str) -> list[list[float]]:

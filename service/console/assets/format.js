@@ -11,6 +11,8 @@ const BY_DIGITS = Array.from(
 
 export const formatCount = (count) => count.toLocaleString("en");
 
+export const formatTracks = (count) => `${formatCount(count)} ${count === 1 ? "track" : "tracks"}`;
+
 export function formatNumber(value, digits = 4) {
   if (typeof value !== "number") return "–";
   const size = Math.abs(value);

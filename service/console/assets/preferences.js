@@ -8,6 +8,12 @@ const valueOf = (control) => (control.type === "checkbox" ? control.checked : co
 export const preferences = {};
 export const preferenceChanges = new EventTarget();
 
+export function prefer(id, value) {
+  const control = document.getElementById(id);
+  control.value = value;
+  control.dispatchEvent(new Event("change"));
+}
+
 function saved() {
   try {
     return JSON.parse(localStorage.getItem(ITEM)) ?? {};

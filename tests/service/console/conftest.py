@@ -33,6 +33,8 @@ def service(tmp_path_factory):
 def client(service):
     with Client(service.url) as connected:
         yield connected
+        for tracker in list(connected.trackers()):
+            connected.delete_tracker(tracker["name"])
         for track in list(connected.tracks()):
             connected.delete(track["id"])
 

@@ -7,9 +7,10 @@ import subprocess
 import httpx
 import pytest
 
-from service.client import Client
 from service.demo.contest import KALMAN_PROCESS_NOISE, Contest
 from service.demo.flights import ROUTES
+from service.demo.watch import TRACKER
+from steadytrack import Client
 from tests.support.processes import COMMAND, environment
 
 
@@ -43,12 +44,14 @@ def test_it_opens_on_full_trails_and_a_signal_leaves_nothing_behind(tmp_path, ho
     demo = start_demo(tmp_path, "--port", "0", "--duration", "60")
     url = next(line.split()[-1] for line in demo.stdout if "http://" in line)
     with Client(url) as client:
-        tracks = list(client.tracks())
+        tracks = [track for track in client.tracks() if not track["config"].get("tracker")]
+        ships = client.get_tracker(TRACKER)["tracks"]
     os.killpg(demo.pid, how)
     _, errors = demo.communicate(timeout=60)
 
     kernels = sorted(track["config"]["kernel"]["type"] for track in tracks)
     assert kernels == ["adaptive"] * len(ROUTES) + ["none"] * len(ROUTES)
+    assert len(ships) >= 10
     assert min(track["estimate"]["seq"] for track in tracks) >= 100
     assert (demo.returncode, errors) == (0, "")
     assert list(tmp_path.iterdir()) == []

@@ -67,7 +67,7 @@ export async function exportEstimates(query, most) {
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   const estimates = [];
   let unfinished = "";
-  for (let chunk; !(chunk = await reader.read()).done; ) {
+  for (let chunk; !(chunk = await reader.read()).done;) {
     const lines = (unfinished + chunk.value).split("\n");
     unfinished = lines.pop();
     for (const line of lines) estimates.push(JSON.parse(line));

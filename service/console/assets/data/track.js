@@ -3,9 +3,12 @@
 import { placementOf } from "../geometry/placement.js";
 import { sampleOf } from "./sample.js";
 
+// Estimates that come closer together are one piece of news; a longer gap is no rhythm.
+const ONE_DELIVERY_MS = 500;
+const LONGEST_RHYTHM_MS = 600_000;
+
 export class Track {
   meta = {};
-  tracker = null;
   placement = null;
   labels = [];
   radars = [];
@@ -18,7 +21,8 @@ export class Track {
   constructor(id, config) {
     this.id = id;
     this.config = config;
-    this.plain = config.kernel?.type === "none";
+    this.tracker = config.tracker;
+    this.plain = config.kernel.type === "none";
     this.clear();
   }
 
@@ -43,11 +47,10 @@ export class Track {
     return this.latest?.seq ?? 0;
   }
 
-  hear() {
-    const now = performance.now();
-    // Estimates that come together are one piece of news.
-    if (now - this.heardAt > 500 && this.heardAt > 0) this.heardAfter = now - this.heardAt;
-    this.heardAt = now;
+  hear(at) {
+    const gap = at - this.heardAt;
+    if (gap > ONE_DELIVERY_MS) this.heardAfter = gap < LONGEST_RHYTHM_MS ? gap : 0;
+    this.heardAt = at;
   }
 
   add(estimate, capacity) {

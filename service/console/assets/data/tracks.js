@@ -1,5 +1,6 @@
 // Everything that the console knows. Its size is bounded whatever the service holds.
 
+import { serverTime } from "./api.js";
 import { Track } from "./track.js";
 
 export const MOST_TRACKS = 5000;
@@ -37,7 +38,7 @@ export class Tracks extends EventTarget {
     const track = this.byId.get(estimate.track);
     if (!track) return false;
     track.add(estimate, this.capacity(track));
-    track.hear();
+    track.hear(performance.now());
     this.#changed();
     return true;
   }
@@ -58,17 +59,18 @@ export class Tracks extends EventTarget {
     this.#changed();
   }
 
-  #adopt({ id, config, meta, estimate, tracker }, askedAt) {
+  #adopt({ id, config, meta, estimate, heard }, askedAt) {
     let track = this.byId.get(id);
     if (!track || JSON.stringify(track.config) !== JSON.stringify(config)) {
       track = new Track(id, config);
       this.byId.set(id, track);
     }
     track.meta = meta ?? {};
-    track.tracker = tracker ?? config.tracker;
     // The socket has spoken since the listing was asked for, and knows better.
     if (track.heardAt > askedAt) return;
-    if (this.listed && estimate?.seq > track.seq) track.hear();
+    if (heard && estimate?.seq > track.seq) {
+      track.hear(Math.min(askedAt, performance.now() - 1000 * (serverTime() - heard)));
+    }
     if (estimate) track.add(estimate, this.capacity(track));
     else track.clear();
   }

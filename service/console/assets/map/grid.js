@@ -11,7 +11,10 @@ const MINUTES = [1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600];
 const HIGHEST_PARALLEL = 89.9;
 
 export function drawGrid(context, view, frame) {
-  const [[west, north], [east, south]] = [view.pointAt(0, 0), view.pointAt(view.width, view.height)];
+  const [[west, north], [east, south]] = [
+    view.pointAt(0, 0),
+    view.pointAt(view.width, view.height),
+  ];
   const lines = frame.name === "earth" ? graticule : squares;
   const { across, down } = lines({ west, east, south, north }, LEAST_GAP / view.scale, frame);
 

@@ -24,7 +24,10 @@ export function drawRings(context, view, frame, radar) {
   // The map's scale changes with latitude, so the rings in view are sought with some slack.
   const slack = onEarth ? 1.1 : 1;
   const first = Math.max(1, Math.floor(nearest / slack / pixelsAMetre / step));
-  const reach = Math.min((slack * farthest) / pixelsAMetre, onEarth ? LONGEST_EARTH_RANGE : Infinity);
+  const reach = Math.min(
+    (slack * farthest) / pixelsAMetre,
+    onEarth ? LONGEST_EARTH_RANGE : Infinity,
+  );
   // Range labels run through the middle of the view, or beside north when the centre is near it.
   const offCentre = Math.hypot(width / 2 - left, height / 2 - top) > Math.min(width, height) / 4;
   const labelAngle = offCentre ? Math.atan2(height / 2 - top, width / 2 - left) : -1.3;

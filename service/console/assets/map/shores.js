@@ -12,7 +12,9 @@ export async function loadShores({ zooms, extent }, zoom, column, row) {
   for (const { land, points } of await getCoast(zoom, column, row)) {
     // Neighbours of one kind share a path, which is much quicker to draw.
     if (shores.at(-1)?.land !== land) shores.push({ land, path: new Path2D() });
-    const corners = Array.from({ length: points.length / 2 }, (_, i) => points.slice(2 * i, 2 * i + 2));
+    const corners = Array.from({ length: points.length / 2 }, (_, i) =>
+      points.slice(2 * i, 2 * i + 2),
+    );
     trace(shores.at(-1).path, corners, zoom === zooms - 1 ? ROUNDING * extent : 0);
   }
   return shores;

@@ -28,7 +28,11 @@ export class Tiles {
     const [left, top] = [view.left([-WORLD / 2, 0]), view.top([0, WORLD / 2])];
     const lastRow = Math.min(count, (view.height - top) / size);
     for (let row = Math.max(0, Math.floor(-top / size)); row < lastRow; row += 1) {
-      for (let column = Math.floor(-left / size); column < (view.width - left) / size; column += 1) {
+      for (
+        let column = Math.floor(-left / size);
+        column < (view.width - left) / size;
+        column += 1
+      ) {
         const window = [left + column * size, top + row * size, size];
         for (let up = 0; up <= zoom; up += 1) {
           const [across, down, larger] = [column >> up, row >> up, size * 2 ** up];

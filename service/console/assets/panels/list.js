@@ -2,7 +2,8 @@
 
 import { MOST_TRACKS } from "../data/tracks.js";
 import { byId, element, resize, setText } from "../dom.js";
-import { formatCount } from "../format.js";
+import { formatCount, formatTracks } from "../format.js";
+import { prefer, preferences } from "../preferences.js";
 import { onNextFrame, throttled } from "../schedule.js";
 import { COLUMNS, FILTERS, sorted } from "./columns.js";
 
@@ -65,7 +66,15 @@ export function showList(picture, plan) {
     }
     const hasAltitudes = matches.some((entry) => COLUMNS.altitude.value(entry) !== null);
     byId("tracks").classList.toggle("flat", !hasAltitudes);
-    setText(byId("list-note"), noteFor(picture, matches, query || filter.value !== "current"));
+    const silent = picture.entries.filter(
+      (entry) => picture.isInFrame(entry.track) && FILTERS.silent(entry),
+    );
+    const hidden = silent.filter(({ presence }) => presence === 0).length;
+    const isNarrowed = query || filter.value !== "current";
+    setText(byId("list-note"), noteFor(tracks, matches.length, isNarrowed, hidden));
+    const showsAll = preferences.silence === "never";
+    byId("reveal").hidden = (showsAll ? silent.length : hidden) === 0;
+    setText(byId("reveal"), showsAll ? "Hide silent" : "Show");
   });
 
   function scrollToSelected() {
@@ -97,9 +106,13 @@ export function showList(picture, plan) {
   tracks.addEventListener("select", scrollToSelected);
   tracks.addEventListener("select", refresh);
   new ResizeObserver(refresh).observe(list);
+  // On a phone the plan lies above the list.
+  rows.onclick = () => byId("plan").scrollIntoView({ block: "nearest", behavior: "smooth" });
   list.onscroll = onNextFrame(render);
   list.onkeydown = search.onkeydown = onKey;
   search.oninput = filter.onchange = fromTheTop;
+  byId("reveal").onclick = () =>
+    prefer("silence", preferences.silence === "never" ? "auto" : "never");
   for (const heading of headings) {
     heading.onclick = () => {
       const direction = heading.value === order.column ? -order.direction : 1;
@@ -127,15 +140,10 @@ function fillRow(row, entry) {
   });
 }
 
-function noteFor(picture, matches, isNarrowed) {
-  if (picture.tracks.truncated) {
+function noteFor(tracks, listed, isNarrowed, hidden) {
+  if (tracks.truncated) {
     return `Showing ${formatCount(MOST_TRACKS)}, the active first. For another, type its whole id and press Enter.`;
   }
-  if (picture.entries.length === 0) return "";
-  if (isNarrowed) return matches.length ? `${formatCount(matches.length)} found` : "No track matches.";
-  const hidden = picture.entries.filter(
-    ({ track, sample, presence }) => sample && presence === 0 && picture.isInFrame(track),
-  ).length;
-  const current = `${formatCount(matches.length)} current`;
-  return hidden ? `${current} · ${formatCount(hidden)} silent and hidden` : current;
+  if (isNarrowed) return listed ? `${formatCount(listed)} found` : "No track matches.";
+  return formatTracks(listed) + (hidden ? ` · ${formatCount(hidden)} silent and hidden` : "");
 }

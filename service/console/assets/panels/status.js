@@ -1,7 +1,7 @@
 // The header's connection state and totals.
 
 import { byId, setText } from "../dom.js";
-import { formatCount } from "../format.js";
+import { formatCount, formatTracks } from "../format.js";
 import { throttled } from "../schedule.js";
 
 const STATES = { live: "Connected", reconnecting: "Reconnecting", locked: "Key needed" };
@@ -24,8 +24,7 @@ export function showStatus(picture) {
   function render() {
     if (!tracks.listed) return;
     const { size } = tracks.byId;
-    const total = `${formatCount(size)}${tracks.truncated ? "+" : ""} ${size === 1 ? "track" : "tracks"}`;
-    setText(byId("count"), total);
+    setText(byId("count"), tracks.truncated ? `${formatCount(size)}+ tracks` : formatTracks(size));
     setText(byId("rate"), rate > 0 ? ` · ${formatCount(rate)} estimates/s` : "");
   }
 

@@ -108,9 +108,7 @@ function stateOf({ clock, past, isWhole, recall }) {
     if (recall.failure) return ["stopped", `History failed: ${recall.failure}`];
     return ["past", isWhole ? `${formatDuration(clock.time - past)} back` : "Loading"];
   }
-  const quiet = clock.running
-    ? clock.time - clock.newest
-    : (performance.now() - clock.heardAt) / 1000;
+  const quiet = (performance.now() - clock.heardAt) / 1000;
   if (quiet < QUIET_SECONDS) return ["live", "Live"];
   return ["stopped", quiet === Infinity ? "Last data" : `No data for ${formatDuration(quiet)}`];
 }

@@ -27,7 +27,8 @@ export class Ruler {
   /** Until the second end is put, `pointed` stands for it. */
   draw(context, view, frame, targets, pointed) {
     for (const end of this.#ends) {
-      end.position = targets.find(({ track }) => track === end.track)?.sample.position ?? end.position;
+      end.position =
+        targets.find(({ track }) => track === end.track)?.sample.position ?? end.position;
     }
     const [from, to = pointed] = this.#ends;
     this.reading = !this.isOn ? "" : from ? "Choose the second point" : "Choose a point or a track";

@@ -18,9 +18,11 @@ const MOST_ORDINARY_PLOTS = 1500;
 const MOST_LABELS = 150;
 const MOST_RADARS = 64;
 // The area that a target needs, in pixels, for its label to have a second line.
-const ROOM_FOR_FIGURES = 8000;
+const ROOM_FOR_FIGURES = 14_000;
 const VECTOR_PIXELS = 40;
 const VECTOR_SECONDS = [1, 2, 5, 10, 30, 60, 120, 180, 360, 720, 1800, 3600];
+// With fewer tracks than this, it is the detections that show what a sensor covers.
+const FEW_TARGETS = 5;
 // A lone first fix is shown with its surroundings.
 const LONE_EARTH_METRES = 3000;
 
@@ -30,7 +32,9 @@ export function sceneOf(picture, frame) {
   const isHere = ({ placement }) => placement?.frame === frame.name;
   const layer = ({ track, presence }) => (track === selected ? 4 : presence + !track.plain);
   const targets = picture.entries
-    .filter(({ track, sample, presence }) => sample && isHere(track) && (presence || track === selected))
+    .filter(
+      ({ track, sample, presence }) => sample && isHere(track) && (presence || track === selected),
+    )
     .sort((a, b) => layer(a) - layer(b))
     .map(({ track, samples, sample, presence }) => ({
       track,
@@ -60,7 +64,7 @@ export function boundsOf({ frame, targets, sweeps = [], ringed }) {
     bounds.include([shape.extent.west, shape.extent.south]);
     bounds.include([shape.extent.east, shape.extent.north]);
   }
-  for (const { tracker } of sweeps) {
+  for (const { tracker } of targets.length < FEW_TARGETS ? sweeps : []) {
     for (const { detections } of tracker.scans) {
       for (const detection of detections) bounds.include(projected(detection, frame).point);
     }
@@ -80,7 +84,8 @@ export function drawScene(context, view, { frame, targets, sweeps, radars, ringe
   if (preferences.grid && !(hasRings && frame.name === "local")) drawGrid(context, view, frame);
   if (hasRings) drawRings(context, view, frame, ringed);
   drawRadars(context, view, frame, radars);
-  if (preferences.detections) for (const sweep of sweeps) drawDetections(context, view, frame, sweep);
+  if (preferences.detections)
+    for (const sweep of sweeps) drawDetections(context, view, frame, sweep);
 
   drawPasts(
     context,
@@ -122,7 +127,9 @@ function drawPasts(context, view, targets) {
 
 function drawPresents(context, view, targets, seconds, pointed) {
   const crowded = targets.length > MOST_LABELS;
-  const detailed = targets.filter(({ selected, opacity }) => selected || (!crowded && opacity === 1));
+  const detailed = targets.filter(
+    ({ selected, opacity }) => selected || (!crowded && opacity === 1),
+  );
   for (const target of detailed) drawEllipse(context, view, target);
   for (const target of targets) {
     if (seconds) drawVector(context, view, target, seconds);
@@ -132,7 +139,9 @@ function drawPresents(context, view, targets, seconds, pointed) {
 
   const rank = ({ stressed, sample, opacity }) => 4 * stressed + (sample.course !== null) + opacity;
   const labelled = targets
-    .filter(({ selected, track }) => selected || track === pointed || (preferences.names && !crowded))
+    .filter(
+      ({ selected, track }) => selected || track === pointed || (preferences.names && !crowded),
+    )
     .map((target) => (target.track === pointed ? { ...target, stressed: true } : target))
     .sort((a, b) => rank(b) - rank(a));
   drawLabels(context, view, labelled, targets.length * ROOM_FOR_FIGURES < view.width * view.height);

@@ -3,7 +3,7 @@
 import { colours } from "../canvas.js";
 
 // Opacities, from the oldest part of a trail to the newest.
-const FADING = [0.25, 0.45, 0.7];
+const FADING = [0.3, 0.5, 0.75];
 const EVEN = [0.4];
 const SHORTEST_SEGMENT = 2;
 const VISIBLE_ELLIPSE = [6, 1e5];
@@ -38,10 +38,14 @@ export function drawPlots(context, view, { opacity }, trail, ordinary) {
   context.lineWidth = ordinary ? 1.3 : 1;
   for (let index = 0; index < trail.length; index += 1) {
     const { status, point, plotPoint } = trail[index];
-    if (!ordinary && status !== "outlier" && status !== "recovered") continue;
+    const isMarked = status === "outlier" || status === "recovered";
+    if (!ordinary && !isMarked) continue;
     const at = status === "recovered" ? point : plotPoint;
     if (!at || !view.shows(at)) continue;
     const [left, top] = [view.left(at), view.top(at)];
+    // One that lies on the trail would only blur it.
+    if (!isMarked && Math.abs(left - view.left(point)) + Math.abs(top - view.top(point)) < 2)
+      continue;
     context.globalAlpha = opacity * (0.35 + (0.65 * (index + 1)) / trail.length);
     if (status === "outlier") drawCross(context, left, top);
     else if (status === "recovered") drawDiamond(context, left, top);

@@ -2,7 +2,7 @@
 
 import { serverTime } from "../data/api.js";
 
-// A feed whose times are this close to the service's own is happening now.
+// A feed whose times are this close to when they arrived is no recording.
 const PRESENT_SECONDS = 3600;
 // The clock follows those heard this soon before the latest news, and not an earlier replay's.
 const RECENT_MS = 10_000;
@@ -17,8 +17,11 @@ export function feedClock(reports) {
     .filter(({ heardAt }) => heardAt >= lastHeard - RECENT_MS)
     .reduce((best, report) => (report.time > best.time ? report : best));
   const now = serverTime();
-  if (Math.abs(newest.time - now) > PRESENT_SECONDS) return { time: newest.time, running: false };
+  const silence = (performance.now() - newest.heardAt) / 1000;
+  const arrived = Number.isFinite(silence) ? now - silence : now;
+  if (Math.abs(newest.time - arrived) > PRESENT_SECONDS)
+    return { time: newest.time, running: false };
   // Never past the present, or one device with a fast clock would age all the others.
-  const time = Math.min(now, newest.time + (performance.now() - newest.heardAt) / 1000);
+  const time = Math.min(now, newest.time + silence);
   return { time, running: true };
 }

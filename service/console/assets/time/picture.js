@@ -19,7 +19,7 @@ export class Picture extends EventTarget {
   /** "earth" or "local": the plane on show, and how many tracks and trackers each one holds. */
   frameName = null;
   frames = new Map();
-  /** The present of the feed on show: { time, running, newest, oldest, heardAt }, or null. */
+  /** The present of the feed on show: { time, running, oldest, heardAt }, or null. */
   clock = null;
   /** The time being played back, or null for the present. */
   past = null;
@@ -91,7 +91,8 @@ export class Picture extends EventTarget {
   #judge(source, report, interval, clockOf) {
     if (!report) return { age: null, presence: this.past === null ? 1 : 0 };
     if (report.time === null) {
-      const age = (performance.now() - Math.max(0, source.heardAt)) / 1000;
+      const age =
+        (performance.now() - (Number.isFinite(source.heardAt) ? source.heardAt : 0)) / 1000;
       return { age, presence: presenceOf(age) };
     }
     const age = (this.past ?? clockOf(source, report.time).time) - report.time;
@@ -135,7 +136,6 @@ export class Picture extends EventTarget {
       ? null
       : {
           ...clocks.get(shown[0]),
-          newest: most(({ time }) => time),
           oldest: -most(({ first, time }) => -(first ?? time)),
           heardAt: most(({ heardAt }) => heardAt),
         };

@@ -71,7 +71,8 @@ export class Recall {
       if (!estimates && seconds < SHORTEST_SECONDS) throw new Error("too many estimates at once");
       if (this.#wanted !== null) {
         this.failure = "";
-        this.#seconds = seconds * (estimates ? Math.min(2, WANTED_ESTIMATES / estimates.length) : 0.2);
+        this.#seconds =
+          seconds * (estimates ? Math.min(2, WANTED_ESTIMATES / estimates.length) : 0.2);
         if (estimates) this.#keep(estimates, from, to);
       }
     } catch (error) {
