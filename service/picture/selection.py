@@ -84,19 +84,29 @@ async def _candidates(
     if box:
         layer = (places.EVER if period else places.NOW) + places.ON_EARTH * box.on_earth
         near = await search.ids_near(store, layer, 0.5 + stretch, areas)
-    if near is not None:
-        ids = await search.sift(store, [i for i in near if i.startswith(prefix)], sieve, areas)
-        ids.sort(key=search.index_order)
-        done = bisect_right(ids, search.index_order(after), key=search.index_order) if after else 0
-        yield ids[done:]
-        return
-    size = wanted
-    while True:
-        ids = await search.ids_after(store, after, size, prefix)
+    if near is None:
+        pages = _walk(store, after, wanted, prefix)
+    else:
+        pages = _in_order([each for each in near if each.startswith(prefix)], after)
+    async for ids in pages:
         yield await search.sift(store, ids, sieve, areas) if must_sift else ids
+
+
+async def _walk(
+    store: Store, after: str | None, size: int, prefix: str
+) -> AsyncIterator[list[str]]:
+    while True:
+        yield (ids := await search.ids_after(store, after, size, prefix))
         if len(ids) < size:
             return
         after, size = ids[-1], min(2 * size, _SIFTED_AT_ONCE)
+
+
+async def _in_order(ids: list[str], after: str | None) -> AsyncIterator[list[str]]:
+    ids.sort(key=search.index_order)
+    done = bisect_right(ids, search.index_order(after), key=search.index_order) if after else 0
+    for start in range(done, len(ids), _SIFTED_AT_ONCE):
+        yield ids[start : start + _SIFTED_AT_ONCE]
 
 
 def _sieve(period: Period | None, heard_since: float, stretch: float) -> search.Sieve:

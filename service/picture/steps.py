@@ -41,7 +41,7 @@ async def steps_around(
     store: Store, tracks: Sequence[Track], start: float, end: float
 ) -> list[Steps]:
     """They include the last step before the period, and the first after it."""
-    logs = [Log(t.address, t.version, t.setup.entries.size, _time_at(t.setup)) for t in tracks]
+    logs = [Log(t.address, t.version, t.setup.entries.size, _estimate_at(t.setup)) for t in tracks]
     found = []
     for track, span in zip(tracks, await spans(store, logs, start, end), strict=True):
         if span is not None:
@@ -60,11 +60,12 @@ def oldest_kept(track: Track) -> int:
 
 
 def estimate_time(setup: Setup, entry: bytes) -> float:
-    return float(_FLOAT.unpack_from(entry, _time_at(setup))[0])
+    at = _estimate_at(setup) + _FLOAT.size * setup.filter.layout.time
+    return float(_FLOAT.unpack_from(entry, at)[0])
 
 
-def _time_at(setup: Setup) -> int:
-    return _FLOAT.size * (1 + setup.filter.row_size + setup.filter.layout.time)
+def _estimate_at(setup: Setup) -> int:
+    return _FLOAT.size * (1 + setup.filter.row_size)
 
 
 def _revising_slots(track: Track) -> int:

@@ -14,7 +14,7 @@ Rectangles = Sequence[Sequence[float]]
 
 _WITHIN, _SIFT, _PLACE = script("within"), script("sift"), script("place")
 _INCOMPLETE, _TOO_MANY = -1, 0
-_MOST_NEARBY = 4000  # past this, enough tracks match for a walk of the index to be as quick
+_MOST_NEARBY = 16_000  # past this, enough tracks match for a walk of the index to be as quick
 _NO_LAYER = -2
 _INDEXES_AT_ONCE = 32
 _SIEVE = struct.Struct("<H5I3d")

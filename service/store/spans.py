@@ -17,7 +17,7 @@ class Log(NamedTuple):
     address: Address
     version: bytes
     entry_bytes: int  # before its extras
-    time_at: int  # the offset of its estimate's time
+    estimate_at: int  # the offset of an entry's estimate
 
 
 class Span(NamedTuple):

@@ -15,8 +15,9 @@ local found, count = {}, 0
 
 -- Takes the members of `length` scores from `first`, unless there are over `limit`.
 local function take(first, length, limit)
-  local members = call('ZRANGEBYSCORE', places, first, first + length - 1, 'LIMIT', 0, limit + 1)
-  if #members > limit then return false end
+  local size = call('ZCOUNT', places, first, first + length - 1)
+  if size == 0 or size > limit then return size == 0 end
+  local members = call('ZRANGEBYSCORE', places, first, first + length - 1)
   for i = 1, #members do found[count + i] = members[i] end
   count = count + #members
   return true

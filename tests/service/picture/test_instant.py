@@ -4,7 +4,7 @@ import time
 import pytest
 
 from tests.service.picture.asking import GPS, at, download, fleet, patch, picture, straight, table
-from tests.support.api import RANDOM_WALK, create, fixes, history, ok, push, refusal
+from tests.support.api import RANDOM_WALK, create, fixes, history, new_id, ok, push, refusal
 
 FINE = {"type": "position", "std": [0.1, 0.1]}
 
@@ -66,6 +66,13 @@ def test_late_measurements_take_their_places(server):
         assert seen["late"]["state"] == pytest.approx(seen["sorted"]["state"])
 
 
+def test_a_fix_whose_clock_ran_ahead_is_passed_over(server):
+    misdated = straight([20])[0] | {"time": 1e6}
+    prefix = fleet(server, {"a": [*straight(range(20)), misdated, *straight(range(21, 30))]})
+    ages = [picture(server, prefix, time=time)["a"]["age"] for time in (19, 19.5, 20.5, 21, 21.5)]
+    assert ages == [0, 0.5, 1.5, 0, 0.5]
+
+
 def test_only_the_kept_history_is_used(server):
     prefix = fleet(server, {"a": straight(range(20))}, history=5)
     assert [bool(picture(server, prefix, time=t)) for t in (14.5, 15, 25)] == [False, True, True]
@@ -117,3 +124,16 @@ def test_csv_and_geojson_hold_all_tracks_or_a_page(server):
 )
 def test_a_bad_question_is_refused_by_name(server, query):
     assert refusal(server.http.get(f"/v1/picture?{query}")).startswith(query.split("=")[0] + ": ")
+
+
+def test_a_trackers_track_is_like_any_other_but_for_its_settings(server):
+    name = new_id()
+    ok(server.http.put(f"/v1/trackers/{name}", json={"sensor": FINE, "max_speed": 15}), 201)
+    scans = [{"time": t, "detections": [{"x": 10 * t, "y": 0}]} for t in range(20)]
+    ok(server.http.post(f"/v1/trackers/{name}/scans", json=scans[:10]))
+    ok(patch(server, f"{name}-1", {"meta": {"name": "Tug"}}))
+    assert name in refusal(patch(server, f"{name}-1", {"history": 5}), 409)
+    ok(server.http.post(f"/v1/trackers/{name}/scans", json=scans[10:]))
+    for second in (15.5, 22):
+        box = f"{10 * second - 1},-1,{10 * second + 1},1"
+        assert picture(server, name, time=second, box=box)["-1"]["name"] == "Tug"
