@@ -19,7 +19,7 @@ from service.store.errors import unavailable
 from service.store.keys import BUCKETS, bucket_of
 from service.store.packing import Command
 from service.store.router import Call
-from service.store.scripts import script
+from service.store.scripts import STAGE, script
 from service.store.tracks import Claim, Store
 
 CREATE = script("tracker_create")
@@ -31,6 +31,7 @@ DELIVERED = script("tracker_delivered")
 DELETE = script("tracker_delete")
 _TOKEN_BYTES = 8
 _ANY_VERSION = b"*"
+_STAGED_MS = 30_000
 _PAGE_BYTES = 1 << 20  # the store serves nobody else while it copies a page
 
 
@@ -108,7 +109,10 @@ class TrackerStore:
         at, new = self._address(name), version[:_TOKEN_BYTES] + os.urandom(_TOKEN_BYTES)
         seq, time, issued, state, scans, keep = change
         head: Command = (version, new, holder, seq, repr(time).encode(), issued, state)
-        command = (b"EVALSHA", COMMIT, 2, at.tracker, at.scans, *head, keep, *scans)
+        staging = self._keys.staged(at.bucket, new.hex().encode())
+        staged = await self._stage(at.bucket, staging, scans)
+        keys = (at.tracker, at.scans, staging)
+        command = (b"EVALSHA", COMMIT, len(keys), *keys, *head, keep, staged, *scans[staged:])
         call = Call(at.bucket, command, True)
         if await self._run(call):
             return new
@@ -147,6 +151,17 @@ class TrackerStore:
             Call(bucket, (b"ZRANGEBYLEX", self._index(bucket), *page)) for bucket in range(BUCKETS)
         ]
         return [name.decode() for name in heapq.merge(*await self._store.run(calls))][:limit]
+
+    async def _stage(self, bucket: int, key: bytes, scans: list[bytes]) -> int:
+        """Sends all but the last page ahead, since the store serves nobody else during a call."""
+        staged = size = 0
+        for index, scan in enumerate(scans):
+            if size >= _PAGE_BYTES:
+                piece = (staged, _STAGED_MS, *scans[staged:index])
+                await self._run(Call(bucket, (b"EVALSHA", STAGE, 1, key, *piece)))
+                staged, size = index, 0
+            size += len(scan)
+        return staged
 
     def _reading(self, name: str, known: bytes, claim: Claim | None = None) -> Call:
         at = self._address(name)

@@ -9,9 +9,12 @@ from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 from service.runtime import metrics
+from service.runtime.budget import Budget
 from service.runtime.offload import offload
+from service.schemas.limits import MAX_OPEN_ROWS
 from service.schemas.measurements import Fields
 from service.schemas.problems import Problem, shown
+from service.schemas.trackers import MAX_ESTIMATES, MAX_SCANS
 from service.store import Claim, StoreError, epoch_of
 from service.trackers.answers import ScanView, answer_to, no_result
 from service.trackers.batch import Batch
@@ -25,6 +28,7 @@ _CONFLICTS_BEFORE_LEASE = 2
 _LEASE_MS = 500  # more than twice what the last attempt took
 _LEASE_PAUSE_SECONDS = 0.02
 _PATIENCE_SECONDS = 20.0
+_ROWS_A_SCAN = MAX_ESTIMATES // MAX_SCANS
 # Work, counted in ordinary rows: of a scan, of a detection, and of a byte of state in each scan.
 _SCAN_COST, _DETECTION_COST, _STATE_COST = 60, 2, 1 / 400
 
@@ -38,10 +42,20 @@ class Reply(NamedTuple):
 class Scanning:
     def __init__(self, keeper: Keeper) -> None:
         self._keeper = keeper
+        self._rows = Budget(MAX_OPEN_ROWS, "detections")
         self._turns: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
     async def apply(self, name: str, scans: list[Fields], is_array: bool, view: ScanView) -> Reply:
         """A worker's requests for one tracker are applied in the order of their arrival."""
+        # An empty scan is answered with every track, so scans count as well as detections.
+        size = sum(_ROWS_A_SCAN + len(scan["detections"]) for scan in scans)
+        self._rows.take(size)
+        try:
+            return await self._reply(name, scans, is_array, view)
+        finally:
+            self._rows.give_back(size)
+
+    async def _reply(self, name: str, scans: list[Fields], is_array: bool, view: ScanView) -> Reply:
         async with self._turns.setdefault(name, asyncio.Lock()):
             tracker, batch, results = await self._persist(name, scans, is_array)
         for status, count in Counter(verdict.status for verdict in batch.verdicts).items():

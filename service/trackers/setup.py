@@ -25,8 +25,9 @@ class TrackerSetup:
         self.tracks = stored_setup(orjson.dumps(of_tracks | {"tracker": name}))
         self.sensor_names: list[str | None] = [*config.sensors] if config.sensors else [None]
         sensors = [config.sensor] if config.sensor else (config.sensors or {}).values()
-        # For each sensor, the two fields that every detection needs.
-        self.positions = [COMPONENTS[sensor.type][:2] for sensor in sensors]
+        # For each sensor, the fields that every detection needs: a third is optional.
+        axes = min(2, self.tracks.filter.axes)
+        self.positions = [COMPONENTS[sensor.type][:axes] for sensor in sensors]
         try:
             self.association = Tracker(
                 self.tracks.sensors, **config.model_dump(include=_OF_ASSOCIATION)

@@ -181,3 +181,17 @@ def test_requests_past_a_limit_are_refused_whole(server):
     assert "100,000 estimates" in refusal(
         post(server, name, [{"time": 6, "detections": []}] * 834), 413
     )
+
+
+def test_a_request_of_many_megabytes_is_kept_whole(server):
+    name, sent = new_tracker(server), scans(range(40), boats=300)
+    first = push(server, name, sent)
+    assert push(server, name, sent) == [answer | {"status": "duplicate"} for answer in first]
+    last = first[-1]["tracks"][-1]
+    assert seqs(history(server, last["track"])) == list(range(1, last["seq"] + 1))
+
+
+def test_a_sensor_may_measure_one_axis(server):
+    name = new_tracker(server, sensor={"type": "position", "std": [1]})
+    sent = [{"time": second, "detections": [{"x": 5 * second}]} for second in range(10)]
+    assert push(server, name, sent)[-1]["tracks"][0]["state"] == pytest.approx([45, 5], abs=0.5)
