@@ -18,7 +18,7 @@ RUN useradd --uid 10001 --home-dir /data steadytrack \
 USER 10001
 WORKDIR /data
 # Compiled for this machine's processor. On another kind, the first start compiles them again.
-RUN python -c "from service.hosting.warming import warm_up; warm_up()"
+RUN python -m service.hosting.warming
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=120s \
     CMD ["python", "-c", "import http.client as h, os; c = h.HTTPConnection('127.0.0.1', int(p) if (p := os.environ.get('STEADYTRACK_PORT', '')).isdigit() else 8000, timeout=4); c.request('GET', '/readyz'); raise SystemExit(c.getresponse().status != 200)"]

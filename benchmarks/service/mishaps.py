@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from tests.support.cluster import Cluster
-from tests.support.processes import Server, Valkey, eventually
+from tests.support.processes import Server, Valkey, eventually, is_running
 from tests.support.sentinels import Sentinels
 
 Fault = Callable[[random.Random], None]
@@ -23,7 +23,11 @@ class Setup:
         raise NotImplementedError
 
     def worker_killed(self, rng: random.Random) -> None:
-        os.kill(rng.choice(eventually(self.server.worker_pids)), signal.SIGKILL)
+        def serving() -> list[int]:
+            started = {record["pid"] for record in self.server.logged("worker ready")}
+            return [pid for pid in self.server.worker_pids() if pid in started and is_running(pid)]
+
+        os.kill(rng.choice(eventually(serving, _SECONDS)), signal.SIGKILL)
 
     def close(self) -> None:
         self.server.close()
@@ -33,7 +37,8 @@ class Embedded(Setup):
     """the embedded store"""
 
     def faults(self) -> list[Fault]:
-        return [self.worker_killed, self.store_killed, self.store_killed, self.service_killed]
+        # Starting Python again is most of the run's work.
+        return [self.store_killed] * 4 + [self.worker_killed] * 2 + [self.service_killed]
 
     def service_killed(self, rng: random.Random) -> None:
         self.server.kill()

@@ -4,3 +4,6 @@ import service.tracking.places  # noqa: F401 (its compiled functions join the fi
 from filters import warm_up
 
 __all__ = ["warm_up"]
+
+if __name__ == "__main__":
+    warm_up()
