@@ -9,12 +9,11 @@ from starlette.responses import Response
 from service.api.bodies import Body, parse_json
 from service.api.documents import Schema, any_of, array_of, as_json, operation, ref
 from service.api.queries import BulkQuery, Full, query_of
-from service.api.responses import JSON, json_response
+from service.api.responses import JSON, json_response, streamed
 from service.api.routing import bare_router, parts_of
 from service.api.tables import TABLE_COST, TABLE_FORMATS, read_rows
 from service.runtime import metrics
 from service.schemas.problems import Problem
-from service.store import StoreError
 from service.tracking.submission import Submission, for_many_tracks, for_one_track
 
 router = bare_router()
@@ -24,6 +23,7 @@ ESTIMATES = any_of(ref("Estimate"), array_of(ref("Estimate")))
 ROW_ANSWERS = array_of(any_of(ref("Estimate"), ref("Invalid")))
 PLOT = {"time": 0, "range": 9000, "bearing": 45}
 _PLOTS = [{"time": 4, "range": 9400, "bearing": 45.2}, {"time": 8, "range": 9800, "bearing": 45.3}]
+_SENT_AT_ONCE = 1 << 20
 _CSV = "track,time,range,bearing\nb2,4,9400,45.2\n"
 _ANY_ROW = {"description": "A bad row is answered `invalid` in its place."}
 _ROWS: Schema = as_json(array_of(any_of(ref("Row"), _ANY_ROW)), rows=[{"track": "b2"} | PLOT]) | {
@@ -81,7 +81,7 @@ async def push_rows(request: Request) -> Response:
     profile = await parts.catalog.profile(query.profile) if query.profile else None
     content_type = request.headers.get("content-type", "")
     media_type = content_type.partition(";")[0].strip().lower()
-    headers = {}
+    headers: dict[str, str] = {}
 
     def from_json(file: BinaryIO) -> Submission:
         rows = parse_json(file.read())
@@ -101,11 +101,18 @@ async def push_rows(request: Request) -> Response:
         submission = await (
             body.parsed(from_json) if is_json else body.parsed(from_table, TABLE_COST)
         )
+        submission.texts = {} if submission.in_spans else None
         await parts.dispatcher.submit(submission)
-    for answer in submission.answers:
-        if isinstance(answer, StoreError):
-            raise answer
-    return json_response(submission.answers, headers=headers | _too_late(submission))
+    if submission.store_error:
+        raise submission.store_error
+    headers |= _too_late(submission)
+    if (texts := submission.texts) is None:
+        return json_response(submission.answers, headers=headers)
+    pieces = [piece for start in sorted(texts) for piece in (b",", texts[start])]
+    pieces = [b"[", *pieces[1:], b"]"]
+    if sum(map(len, pieces)) > _SENT_AT_ONCE:
+        return streamed(pieces, JSON, headers)
+    return Response(b"".join(pieces), headers=headers, media_type=JSON)
 
 
 def _too_late(submission: Submission) -> dict[str, str]:

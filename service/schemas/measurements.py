@@ -1,8 +1,10 @@
 """A measurement as it arrives. Whether it suits a track's sensor is checked in tracking/rows.py."""
 
+from functools import lru_cache
 from typing import Annotated, Any, Required
 
 from pydantic import Field, TypeAdapter, ValidationError, with_config
+from pydantic_core import SchemaValidator, core_schema
 from typing_extensions import TypedDict
 
 from service.schemas.fields import (
@@ -67,14 +69,14 @@ class Row(Measurement, total=False):
 
 
 _PIECE = 1000  # validated in one call, during which no other thread runs
-_measurement = TypeAdapter(Measurement).validator
-_row = TypeAdapter(Row).validator
-_rows = TypeAdapter(Annotated[list[Row], Field(fail_fast=True)]).validator
+_MANY = 50
+_measurement = TypeAdapter(Measurement)
+_row = TypeAdapter(Row)
 
 
 def valid_measurement(value: object) -> Fields:
     try:
-        fields: Fields = _measurement.validate_python(value)
+        fields: Fields = _measurement.validator.validate_python(value)
     except ValidationError as error:
         raise from_validation(error.errors()) from None
     return fields
@@ -84,8 +86,10 @@ def valid_measurements(values: list[Any]) -> list[Fields]:
     """All of `values`, or the refusal of the first bad one."""
     measurements: list[Fields] = []
     try:
-        for value in values:
-            measurements.append(valid_measurement(value))
+        for start in range(0, len(values), _PIECE):
+            piece = values[start : start + _PIECE]
+            for fields in _all_alike(_measurement, piece) or map(valid_measurement, piece):
+                measurements.append(fields)
     except Problem as problem:
         raise problem.in_row(len(measurements)) from None
     return measurements
@@ -96,10 +100,7 @@ def valid_rows(values: list[Any]) -> list[Fields | Problem]:
     rows: list[Fields | Problem] = []
     for start in range(0, len(values), _PIECE):
         piece = values[start : start + _PIECE]
-        try:
-            rows += _rows.validate_python(piece)
-        except ValidationError:
-            rows += map(_valid_row, piece)
+        rows += _all_alike(_row, piece) or map(_valid_row, piece)
     return rows
 
 
@@ -107,7 +108,27 @@ def _valid_row(value: object) -> Fields | Problem:
     if isinstance(value, Problem):
         return value
     try:
-        fields: Fields = _row.validate_python(value)
+        fields: Fields = _row.validator.validate_python(value)
     except ValidationError as error:
         return from_validation(error.errors())
     return fields
+
+
+def _all_alike(kind: TypeAdapter[Any], values: list[Any]) -> list[Fields] | None:
+    """A shortcut for many valid rows with no field that the first lacks."""
+    if len(values) < _MANY or not isinstance(values[0], dict):
+        return None
+    names = frozenset(Row.__annotations__.keys() & values[0].keys())
+    try:
+        rows: list[Fields] = _validator_of(kind, names).validate_python(values)
+    except ValidationError:
+        return None
+    return rows
+
+
+@lru_cache(maxsize=64)
+def _validator_of(kind: TypeAdapter[Any], names: frozenset[str]) -> SchemaValidator:
+    """Validation looks for every field that a row may have, which is most of its time."""
+    schema: Any = kind.core_schema
+    fields = {n: each for n, each in schema["fields"].items() if n in names or each["required"]}
+    return SchemaValidator(core_schema.list_schema(schema | {"fields": fields}, fail_fast=True))

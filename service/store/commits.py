@@ -55,15 +55,14 @@ class Commit:
 
     async def stage(self, writes: list[Write]) -> None:
         """Sends long logs ahead in pieces, since the store serves nobody else during a call."""
-        for write in writes:
-            entries = write[3]
-            if len(entries) > 1 and sum(map(len, entries)) > _PIECE_BYTES:
+        for write in [write for write in writes if len(write[3]) > 1]:
+            if sum(map(len, write[3])) > _PIECE_BYTES:
                 await self._stage(write)
 
     def command(self, bucket: int, writes: list[Write]) -> Command:
         keys = [write[0][0] for write in writes] + [write[0][1] for write in writes]
         keys.append(self._keys.places(bucket, self._router.is_cluster))
-        plans, records, moves = [], [], []
+        plans, records = [], []
         rest: list[bytes] = []
         token, seal_end, all_staged = self._token, self._token + _NO_LEASE, self._staged
         for address, version, record, entries, replaced, keep, ttl_ms, config, move in writes:
@@ -71,21 +70,22 @@ class Commit:
             if all_staged and address in all_staged:
                 (key, staged), entries = all_staged[address], entries[-1:]
                 keys.append(key)
-            if config or ttl_ms:
-                keys.append(address[2])
             if config:
+                keys.append(address[2])
                 rest.append(config)
-            if not version:
-                keys.append(self._keys.index(address[3]))
-            if move:
-                moves.append(move)
-            flags = bool(config) + 2 * bool(move)
+                if not version:
+                    keys.append(self._keys.index(address[3]))
+            elif ttl_ms:
+                keys.append(address[2])
+            flags = (1 if config else 0) + (2 if move else 0)
             plans.append(_PLAN.pack(version, flags, staged, len(entries), fresh, keep, ttl_ms))
-            records.append(b"".join((record, version[:_TOKEN_BYTES] or token, seal_end)))
+            records.append(record + (version[:_TOKEN_BYTES] or token) + seal_end)
             rest += entries
-        shared = (b"".join(plans), b"".join(moves), token, self._holder)
+        moves = b"".join([write[8] for write in writes])
         news = news_arguments(self._router, self._keys, bucket)
-        return (b"EVALSHA", scripts.COMMIT, len(keys), *keys, *shared, *news, *records, *rest)
+        shared = (b"".join(plans), moves, token, self._holder, *news)
+        # With no number among them, the arguments are packed sooner.
+        return (b"EVALSHA", scripts.COMMIT, b"%d" % len(keys), *keys, *shared, *records, *rest)
 
     async def _stage(self, write: Write) -> None:
         """Builds the whole new log but its last entry. If that fails, the commit carries them."""

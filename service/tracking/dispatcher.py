@@ -18,11 +18,13 @@ from service.tracking.submission import JOB_ROWS, Job, Submission
 
 # One is computed while the store syncs another; more would only make each smaller.
 _FLIGHTS = 2
+# The jobs of a long request are full already, and with more in flight neither side waits.
+_FLIGHTS_OF_SPANS = 4
 # A flight that takes longer than this stops counting, so that it holds up only its own tracks.
 _SLOW_FLIGHT_SECONDS = 0.02
-_QUEUED_JOBS = 4  # of one submission
+_QUEUED_JOBS = 5  # of one submission
 # A submission of up to this many rows is queued whole, and no later one overtakes it.
-ORDERED_ROWS = _QUEUED_JOBS * JOB_ROWS
+ORDERED_ROWS = (_QUEUED_JOBS - 1) * JOB_ROWS
 
 log = logging.getLogger(__name__)
 
@@ -54,19 +56,25 @@ class Dispatcher:
 
     def _dispatch_soon(self) -> None:
         # Not at once: the other requests of this turn of the event loop can then join.
-        if self._queue and not self._dispatch_is_due and len(self._counted) < _FLIGHTS:
+        if self._queue and not self._dispatch_is_due and self._has_room():
             self._dispatch_is_due = True
             asyncio.get_running_loop().call_soon(self._dispatch)
 
+    def _has_room(self) -> bool:
+        most = _FLIGHTS_OF_SPANS if self._queue[0].submission.in_spans else _FLIGHTS
+        return len(self._counted) < most
+
     def _dispatch(self) -> None:
+        """One flight a turn of the event loop, at the end of which its commit is sent."""
         self._dispatch_is_due = False
-        while len(self._counted) < _FLIGHTS and (jobs := self._take_jobs()):
+        if self._queue and self._has_room() and (jobs := self._take_jobs()):
             flight = Flight(self._store, self._cache, jobs)
             self._counted.add(flight)
             self._busy_tracks.update(flight.unsettled)
             task = asyncio.create_task(self._fly(flight, jobs))
             self._tasks.add(task)
             task.add_done_callback(self._tasks.discard)
+            self._dispatch_soon()
 
     def _take_jobs(self) -> list[Job]:
         taken: list[Job] = []
@@ -80,7 +88,7 @@ class Dispatcher:
             is_free = self._busy_tracks.isdisjoint(ids) and passed_tracks.isdisjoint(ids)
             if is_free and not would_delay_others:
                 taken.append(job)
-                rows += len(ids)
+                rows += JOB_ROWS if job.submission.in_spans else len(ids)
             else:
                 passed.append(job)
                 passed_tracks.update(ids)
@@ -95,7 +103,7 @@ class Dispatcher:
                 await flight.round()
             except Exception:
                 log.exception("a commit failed unexpectedly")
-                flight.refuse(attempted, Problem(500, "the service failed; see its log"))
+                flight.refuse(flight.unsettled, Problem(500, "the service failed; see its log"))
                 flight.unsettled = set()
             self._busy_tracks -= attempted - flight.unsettled
             jobs = self._finish(jobs, flight)
@@ -114,10 +122,7 @@ class Dispatcher:
             submission.unfinished_jobs -= 1
             if (unqueued := submission.unfinished_jobs - _QUEUED_JOBS + 1) > 0:
                 self._queue.append(Job(submission, *submission.parts[-unqueued]))
-            answers = map(submission.answers.__getitem__, job.indices)
-            own = ["invalid" if isinstance(a, Problem) else a["status"] for a in answers]
-            submission.too_late += own.count("too_late")
-            statuses += own
+            statuses += job.finish()
             if not submission.unfinished_jobs:
                 self._rows.give_back(len(submission.rows))
                 refused = len(submission.rows) - sum(len(ids) for ids, _ in submission.parts)

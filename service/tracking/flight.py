@@ -42,6 +42,9 @@ class Flight:
         """Answers every track but those that met a conflict, which stay unsettled."""
         if self._rounds:
             await self._prepare_retry()
+        elif any(job.submission.in_spans for job in self._jobs):
+            self._jobs = [job.validated() for job in self._jobs]
+            self.unsettled = set().union(*(job.ids for job in self._jobs))
         self._rounds += 1
         started = time.monotonic()
         tracks, unknown = await self._known_tracks()
@@ -148,12 +151,11 @@ class Flight:
 
     def _settle(self, changes: list[Change], outcomes: list[bytes | StoreError | None]) -> set[str]:
         """Returns the ids of the tracks that met a conflict."""
-        conflicts, versions = set(), {}
+        conflicts, cached = set(), self._cache.get
         for (track, _, record, memory), outcome in zip(changes, outcomes, strict=True):
             if isinstance(outcome, bytes):
                 track.version, track.record, track.memory = outcome, record, memory
-                versions[track.id] = outcome
-                if self._cache.get(track.id) is not track:
+                if cached(track.id) is not track:
                     self._cache.put(track)
                 continue
             self._cache.drop(track.id)
@@ -162,7 +164,9 @@ class Flight:
                 conflicts.add(track.id)
             else:
                 self.refuse([track.id], outcome)
-        for submission, ids, _ in self._jobs:
-            if submission.epochs is not None:
-                submission.epochs |= {i: epoch_of(versions[i]) for i in ids if i in versions}
+        if wanted := [(each.epochs, ids) for each, ids, _ in self._jobs if each.epochs is not None]:
+            results = zip(changes, outcomes, strict=True)
+            found = {change[0].id: epoch_of(v) for change, v in results if isinstance(v, bytes)}
+            for epochs, ids in wanted:
+                epochs |= {track_id: found[track_id] for track_id in ids if track_id in found}
         return conflicts

@@ -72,3 +72,8 @@ def form_of(
     return SensorForm(
         number, name, kind, size, components, further, quality, std, frozenset(fields)
     )
+
+
+def is_unknown(name: str, value: Any) -> Any:
+    """Of a number, or of each in an array. Phones send -1 for a speed or course that they lack."""
+    return value < 0 if name == "speed" else name == "course" and value == -1

@@ -5,10 +5,9 @@ late or bad row, a failed step) is left to its timeline.
 """
 
 import time
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,18 +15,18 @@ from numpy.typing import NDArray
 
 from service.schemas.limits import WINDOW
 from service.schemas.problems import Problem
-from service.tracking import places
 from service.tracking.entries import Columns, Tag, read_extras
 from service.tracking.estimates import describe_columns
 from service.tracking.record import (
     Change,
-    Records,
     Track,
     as_table,
+    changes_of,
     each_row,
     id_print,
     latest_prints,
 )
+from service.tracking.record_table import RecordTable
 from service.tracking.rows import Measurements
 from service.tracking.setup import Setup
 from service.tracking.stepping import LONGEST_RUN, Steps, advance
@@ -48,18 +47,6 @@ class _Batch(NamedTuple):
             [submissions[p] for p in positions],
             [indices[p] for p in positions],
         )
-
-
-class _Runs(NamedTuple):
-    """How a batch's rows follow each other on their tracks."""
-
-    # For each row:
-    owners: NDArray[np.int64]
-    seqs: NDArray[np.float64]
-    out_of_order: NDArray[np.bool]
-    # For each track:
-    lengths: NDArray[np.int64] | int
-    last_times: NDArray[np.float64]
 
 
 class _NotPlain(Exception):
@@ -112,66 +99,38 @@ def _by_setup(tracks: Mapping[str, Track], jobs: Sequence[Job]) -> dict[Setup, _
 
 
 def _step(setup: Setup, known: Mapping[str, Track], batch: _Batch, result: InOrder) -> None:
-    batch, counts = _by_track(batch)
-    tracks = [known[track_id] for track_id in counts or batch.ids]
-    records = Records(tracks)
+    tracks = [known[track_id] for track_id in dict.fromkeys(batch.ids)]
+    owners = np.arange(len(tracks))
+    if len(tracks) < len(batch.ids):
+        numbers = {track.id: number for number, track in enumerate(tracks)}
+        owners = np.array([numbers[track_id] for track_id in batch.ids])
+        if too_long := (np.bincount(owners) > LONGEST_RUN).nonzero()[0].tolist():
+            raise _NotPlain(tracks[number].id for number in too_long)
     measurements = _measurements(setup, batch)
     prints = _prints(batch, measurements, known) if measurements.extras else {}
-
-    times = measurements.rows[:, 0]
-    runs = _runs(counts, records, times) if counts else _singles(records, times)
-    if np.count_nonzero(runs.out_of_order):
-        raise _NotPlain(batch.ids[place] for place in runs.out_of_order.nonzero()[0])
-    if np.count_nonzero(is_due := times >= records.dues[runs.owners]):
-        raise _NotPlain(batch.ids[place] for place in is_due.nonzero()[0])
+    records = RecordTable(tracks)
+    seqs, out_of_order = records.advance(owners, measurements.rows)
+    if out_of_order:
+        raise _NotPlain(batch.ids[position] for position in out_of_order)
     memories = as_table([track.memory for track in tracks])
-    steps = advance(setup, memories, runs.owners, runs.seqs, measurements)
+    steps = advance(setup, memories, owners, seqs, measurements)
     if steps.failures:
-        raise _NotPlain(batch.ids[place] for place in steps.failures)
+        raise _NotPlain(batch.ids[position] for position in steps.failures)
 
-    moves = [b""] * len(tracks)
-    moved = places.follow(setup.filter, records.places, runs.owners, steps.columns.estimates)
-    for owner, move in moved.items():
-        moves[owner] = move
-    records.advance(runs.lengths, runs.last_times)
-    packed, remembered = records.packed(prints), each_row(memories)
-    entries = steps.entries
-    bounds = pairwise(accumulate(counts.values(), initial=0))
-    logs = [entries[a:b] for a, b in bounds] if counts else [[entry] for entry in entries]
-    writes = map(Track.write, tracks, packed, logs, remembered, moves)
-    result.changes += zip(tracks, writes, packed, remembered, strict=True)
+    moves = records.follow(setup.filter, owners, steps.columns.estimates)
+    logs = _logs(steps.entries, owners, len(tracks))
+    packed = records.packed(prints)
+    result.changes += changes_of(tracks, packed, records.replays, logs, each_row(memories), moves)
     result.stepped.append((setup, batch, steps))
 
 
-def _by_track(batch: _Batch) -> tuple[_Batch, dict[str, int]]:
-    """The batch with each track's rows together, and their counts unless all are 1."""
-    if len(set(batch.ids)) == len(batch.ids):
-        return batch, {}
-    counts = Counter(batch.ids)
-    if too_long := [track_id for track_id, count in counts.items() if count > LONGEST_RUN]:
-        raise _NotPlain(too_long)
-    rank = {track_id: place for place, track_id in enumerate(counts)}
-    ranks = [rank[track_id] for track_id in batch.ids]
-    return batch.only(sorted(range(len(ranks)), key=ranks.__getitem__)), counts
-
-
-def _singles(records: Records, times: NDArray[np.float64]) -> _Runs:
-    return _Runs(np.arange(len(times)), records.seqs + 1, times <= records.times, 1, times)
-
-
-def _runs(counts: dict[str, int], records: Records, times: NDArray[np.float64]) -> _Runs:
-    lengths = np.fromiter(counts.values(), np.int64, len(counts))
-    ends = lengths.cumsum()
-    starts = ends - lengths
-    owners = np.arange(len(counts)).repeat(lengths)
-    seqs = np.arange(1, len(owners) + 1) + (records.seqs - starts)[owners]
-    previous = np.empty_like(times)
-    previous[1:] = times[:-1]
-    previous[starts] = records.times
-    # A row without a time would hide the order of those around it.
-    mixed = np.isnan(times) != np.isnan(previous)
-    mixed[starts] = False
-    return _Runs(owners, seqs, (times <= previous) | mixed, lengths, times[ends - 1])
+def _logs(entries: list[bytes], owners: NDArray[np.int64], tracks: int) -> list[list[bytes]]:
+    if tracks == len(entries):
+        return [[entry] for entry in entries]
+    logs: list[list[bytes]] = [[] for _ in range(tracks)]
+    for owner, entry in zip(owners.tolist(), entries, strict=True):
+        logs[owner].append(entry)
+    return logs
 
 
 def _measurements(setup: Setup, batch: _Batch) -> Measurements:

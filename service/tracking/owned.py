@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from service.schemas.problems import Problem, shown
 from service.store import Write
-from service.tracking import places
-from service.tracking.record import Records, Track, each_row
+from service.tracking.record import Track, each_row
+from service.tracking.record_table import RecordTable
 from service.tracking.setup import Setup
 
 _ORIGIN = struct.Struct("<2d")
@@ -25,19 +25,18 @@ def fed_writes(
     """Appends at least one entry to each track. Its x and y count from its origin, or NaN."""
     if not tracks:
         return []
-    records = Records(tracks)
+    records = RecordTable(tracks)
     lengths = np.array([len(log) for log in entries])
-    seqs, _, estimates = setup.entries.unpack([entry for log in entries for entry in log])
-    owners, lasts = np.arange(len(tracks)).repeat(lengths), lengths.cumsum() - 1
-    moves = places.follow(setup.filter, records.places, owners, estimates)
-    records.advance(lengths, estimates[lasts, setup.filter.layout.time])
-    records.seqs[:], records.replays[:] = seqs[lasts], 1
+    seqs, rows, estimates = setup.entries.unpack([entry for log in entries for entry in log])
+    owners = np.arange(len(tracks)).repeat(lengths)
+    rows[:, 0] = estimates[:, setup.filter.layout.time]
+    records.advance(owners, rows)
+    records.rest_on_last(seqs[lengths.cumsum() - 1])
+    moves = records.follow(setup.filter, owners, estimates)
     tails = zip(tracks, each_row(np.ascontiguousarray(origins, np.float64)), strict=True)
     packed = records.packed({track.id: tail for track, tail in tails})
-    return [
-        track.write(record, log, move=moves.get(index, b""))
-        for index, (track, record, log) in enumerate(zip(tracks, packed, entries, strict=True))
-    ]
+    writes = zip(tracks, packed, entries, moves, strict=True)
+    return [track.write(record, log, move=move) for track, record, log, move in writes]
 
 
 def memory_of(track: Track, last_entry: bytes) -> bytes:

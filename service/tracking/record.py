@@ -13,8 +13,7 @@ All numbers are little-endian.
 
 import math
 import struct
-import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 from zlib import crc32
@@ -31,8 +30,8 @@ FORMAT = 2
 REPLAY_AT = 2
 _NUMBERS = struct.Struct("<HB5x5d")
 HEAD_BYTES = _NUMBERS.size + 8 * places.SIZE
-_SEQ, _TIME, _REQUEST_ROWS, _HEARD, _DUE, _PLACE = range(1, 7)
-TIME_AT, HEARD_AT, PLACE_AT = 8 * _TIME, 8 * _HEARD, 8 * _PLACE
+SEQ, TIME, REQUEST_ROWS, HEARD, DUE, PLACE = range(1, 7)  # as float64s
+TIME_AT, HEARD_AT, PLACE_AT = 8 * TIME, 8 * HEARD, 8 * PLACE
 PRINT_BYTES = 4
 
 
@@ -109,43 +108,29 @@ class Track:
 Change = tuple[Track, Write, bytes, bytes]
 
 
-class Records:
-    """The records of tracks with one setup, as columns."""
-
-    def __init__(self, tracks: Sequence[Track]) -> None:
-        self._tracks = tracks
-        data = bytearray().join([track.record for track in tracks])
-        self._have_prints = len(data) > HEAD_BYTES * len(tracks)
-        if self._have_prints:
-            data = bytearray().join([track.record[:HEAD_BYTES] for track in tracks])
-        self._table = table = np.frombuffer(data).reshape(len(tracks), -1)
-        self.replays = table.view(np.uint8)[:, REPLAY_AT]
-        self.seqs, self.times, self.dues = table[:, _SEQ], table[:, _TIME], table[:, _DUE]
-        self.places = table[:, _PLACE:]
-
-    def advance(self, rows: NDArray[np.int64] | int, last_times: NDArray[np.float64]) -> None:
-        """Each track has taken `rows` more steps, in order."""
-        before = self.seqs.astype(np.int64)
-        seqs = before + rows
-        since = seqs % WINDOW
-        is_explained = (self.replays > 0) | (since < rows) | (before == 0)
-        self.replays[:] = np.minimum(since + 1, seqs) * is_explained
-        self.seqs[:] = seqs
-        np.fmax(self.times, last_times, out=self.times)
-        self._table[:, _REQUEST_ROWS] = rows
-        self._table[:, _HEARD] = time.time()
-
-    def packed(self, prints: Mapping[str, bytes]) -> list[bytes]:
-        """Each record, some with new prints."""
-        records = each_row(self._table)
-        if not (prints or self._have_prints):
-            return records
-        pairs = zip(self._tracks, records, strict=True)
-        return [record + prints.get(track.id, track.prints) for track, record in pairs]
+def changes_of(
+    tracks: Sequence[Track],
+    records: list[bytes],
+    replays: Sequence[int],
+    logs: list[list[bytes]],
+    memories: list[bytes],
+    moves: list[bytes],
+) -> Iterator[Change]:
+    """For tracks of one setup. As `Track.write`, but quicker for the usual ones."""
+    keep, ttl_ms = tracks[0].setup.keep, tracks[0].setup.ttl_ms
+    writes: list[Write] = [
+        (track.address, track.version, record, log, 0, keep, ttl_ms, b"", move)
+        if replay and track.version and len(log) <= keep
+        else track.write(record, log, memory, move)
+        for track, record, replay, log, memory, move in zip(
+            tracks, records, replays, logs, memories, moves, strict=True
+        )
+    ]
+    return zip(tracks, writes, records, memories, strict=True)
 
 
 def each_row(table: NDArray[np.float64]) -> list[bytes]:
-    rows: list[bytes] = table.view(f"V{table[0].nbytes}").ravel().tolist()
+    rows: list[bytes] = table.view(f"V{8 * table.shape[1]}").ravel().tolist()
     return rows
 
 

@@ -2,11 +2,8 @@
 
 import math
 import struct
-from array import array
 from collections.abc import Mapping, Sequence
-from itertools import chain
-from operator import itemgetter
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,12 +14,12 @@ from service.schemas.config import Sensor
 from service.schemas.measurements import Fields
 from service.schemas.problems import Problem, bad_field, shown
 from service.tracking.entries import measurement_extras
-from service.tracking.forms import OVERRIDES, PLATFORM, SensorForm, form_of
+from service.tracking.forms import OVERRIDES, PLATFORM, SensorForm, form_of, is_unknown
+from service.tracking.plain import PlainRows
 from service.tracking.quality import own_std
 
 NAN = math.nan
 _NO_TIME = struct.pack("<d", NAN)
-_NO_COURSE = -1.0  # as phones say it, and with a negative speed
 
 
 class Measured(NamedTuple):
@@ -66,29 +63,15 @@ class RowFormat:
         named: Mapping[str | None, Sensor | None] = sensors or {None: None}
         self._by_number = [form_of(tf, n, *each) for n, each in enumerate(named.items())]
         self._forms = {form.name: form for form in self._by_number}
+        only = self._forms.get(None)
+        self._plain = PlainRows(only, tf.row_size) if only and only.components else None
         self.fields = frozenset().union(*(form.fields for form in self._by_number))
         self.has_radar = any(form.kind == "radar" for form in self._by_number)
 
     def plain(self, rows: Sequence[Fields], now: float) -> Measurements | None:
-        """A shortcut for the usual rows: all alike, with a time and the only sensor's values."""
-        form = self._forms.get(None)
-        if not form or not form.components:
-            return None
-        columns = {"time": 0} | {name: 2 + i for i, name in enumerate(form.components)}
-        further = {name: at for name, at in form.further.items() if name in rows[0]}
-        given = _table(rows, [*columns, *further])
-        if given is None:
-            return None
-        moments = given[:, 0].tolist()
-        earliest, latest = -times.MAX_SECONDS, now + self._max_future
-        if math.isnan(sum(moments)) or min(moments) < earliest or max(moments) > latest:
-            return None
-        table = np.full((len(rows), self._filter.row_size), NAN)
-        table[:, 0], table[:, 1] = given[:, 0], 0
-        table[:, 2 : 2 + form.size] = given[:, 1 : len(columns)]
-        for values, (name, at) in zip(given.T[len(columns) :], further.items(), strict=True):
-            table[:, at] = np.where(_is_unknown(name, values), NAN, values)
-        return Measurements(table, {}, {})
+        """A shortcut for the usual rows; None for others."""
+        table = self._plain and self._plain.table(rows, -times.MAX_SECONDS, now + self._max_future)
+        return None if table is None else Measurements(table, {}, {})
 
     def measured(self, fields: Fields, now: float, from_table: bool = False) -> Measured:
         """A table's columns that the sensor does not take are ignored; JSON fields are refused."""
@@ -103,7 +86,7 @@ class RowFormat:
         row = [time, form.number, *_padded(values, width), *_padded(std, width)]
         row += _padded(platform, self._filter.row_size - len(row))
         for name, at in form.further.items():
-            if (value := fields.get(name)) is not None and not _is_unknown(name, value):
+            if (value := fields.get(name)) is not None and not is_unknown(name, value):
                 row[at] = value
         extras = measurement_extras(fields.get("id"), overrides, quality)
         return Measured(time, self._row.pack(*row), extras, matrices)
@@ -183,26 +166,6 @@ def _values(form: SensorForm, fields: Fields, from_table: bool) -> list[float | 
     if len(values) != size:
         raise bad_field("values", values, f"{size} numbers, one for each row of H")
     return values
-
-
-def _table(rows: Sequence[Fields], names: list[str]) -> NDArray[np.float64] | None:
-    """None unless each row has just these fields, and a number or null in each."""
-    if set(map(len, rows)) != {len(names)}:
-        return None
-    try:
-        numbers = list(chain.from_iterable(map(itemgetter(*names), rows)))
-        try:
-            packed = array("d", numbers)
-        except TypeError:
-            packed = array("d", _padded(numbers, len(numbers)))
-    except (KeyError, TypeError):  # another field, or a time as text
-        return None
-    return np.frombuffer(packed).reshape(len(rows), -1)
-
-
-def _is_unknown(name: str, value: Any) -> Any:
-    """Of a number, or of each in an array."""
-    return value < 0 if name == "speed" else name == "course" and value == _NO_COURSE
 
 
 def _platform(fields: Fields) -> list[float | None]:

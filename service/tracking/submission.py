@@ -4,34 +4,47 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from service.schemas.measurements import valid_measurement, valid_measurements, valid_rows
 from service.schemas.problems import Problem
-from service.tracking.estimates import Estimate, View
+from service.store import StoreError
+from service.tracking.estimates import Estimate, View, to_json
 
 # A request is committed in jobs of about this many rows, so that others get a turn in between.
 JOB_ROWS = 250
+# Its first job is cut in two, since the store has nothing to do until it gets one.
+_FIRST_JOB_ROWS = 90
+
+Part = tuple[list[str], Sequence[int]]  # a job's rows: their tracks, and their indices
 
 
 @dataclass(slots=True, eq=False)
 class Submission:
-    rows: Sequence[Any]  # the fields of each row that is in a part
-    parts: list[tuple[list[str], Sequence[int]]]  # for each job, its rows' tracks and indices
+    rows: list[Any]  # the fields of each row that is in a part
+    parts: list[Part]
     answers: list[Any]  # for each row, an Estimate or a Problem
     view: View
     is_array: bool
     all_or_nothing: bool = False
     profile: str | None = None
     from_table: bool = False
+    # Each part is a span of the rows, and is validated only when its turn comes.
+    in_spans: bool = False
+    texts: dict[int, bytes] | None = None  # if set, each span's answers go here, by its start
     epochs: dict[str, bytes] | None = None  # if set, filled in for each track that is written
-    too_late: int = 0  # rows, once done
     unfinished_jobs: int = 0
+    # Once done:
+    too_late: int = 0
+    store_error: StoreError | None = None
     done: asyncio.Future[None] = field(init=False)
 
     def refuse(self, indices: Sequence[int], problem: Problem) -> None:
         for index in indices:
             self.answers[index] = problem
+        if isinstance(problem, StoreError):
+            self.store_error = problem
 
     def result(self) -> Estimate | Problem | list[Any]:
         """What to answer, once done."""
@@ -46,6 +59,32 @@ class Job(NamedTuple):
     submission: Submission
     ids: list[str]
     indices: Sequence[int]
+
+    def validated(self) -> "Job":
+        """Without its bad rows, which are answered."""
+        submission, ids, indices = self
+        if not submission.in_spans:
+            return self
+        span = slice(indices[0], indices[-1] + 1)
+        submission.rows[span] = rows = valid_rows(submission.rows[span])
+        good, its_ids = _good_rows(rows)
+        if len(good) == len(ids):
+            return self
+        submission.answers[span] = rows
+        return Job(submission, its_ids, [indices[position] for position in good])
+
+    def finish(self) -> list[str]:
+        """Returns its rows' statuses."""
+        submission, _, indices = self
+        answers = list(map(submission.answers.__getitem__, indices))
+        statuses = [a["status"] if isinstance(a, dict) else "invalid" for a in answers]
+        submission.too_late += statuses.count("too_late")
+        if submission.texts is not None:
+            # The store is busy with the next job now, and would be idle at the end.
+            span = slice(indices[0], indices[-1] + 1)
+            submission.texts[span.start] = to_json(answers)[1:-1]
+            submission.rows[span] = submission.answers[span] = [None] * len(answers)
+        return statuses
 
 
 # What one commit does to one track: rows of one or more submissions, in their order of arrival.
@@ -72,23 +111,43 @@ def for_many_tracks(
 ) -> Submission:
     """Rows that name their tracks. A bad one is refused alone."""
     is_array = isinstance(body, list)
-    rows: list[Any] = valid_rows(body if isinstance(body, list) else [body])
-    indices = [index for index, row in enumerate(rows) if isinstance(row, dict)]
-    ids = [rows[index].pop("track") for index in indices]
+    rows = body if isinstance(body, list) else [body]
+    if len(rows) > JOB_ROWS and (spans := _spans(rows)):
+        answers = [None] * len(rows)
+        return Submission(rows, spans, answers, view, True, False, profile, from_table, True)
+    rows = valid_rows(rows)
+    indices, ids = _good_rows(rows)
     # A refused row is its own answer, and each of the others will be replaced by its own.
-    answers = rows.copy()
     return Submission(
-        rows, _parts(ids, indices), answers, view, is_array, False, profile, from_table
+        rows, _parts(ids, indices), rows.copy(), view, is_array, False, profile, from_table
     )
 
 
-def _parts(ids: list[str], indices: list[int]) -> list[tuple[list[str], Sequence[int]]]:
+def _good_rows(rows: list[Any]) -> tuple[list[int], list[str]]:
+    """The positions of the valid rows, and their tracks, which are taken out of them."""
+    positions = [position for position, row in enumerate(rows) if isinstance(row, dict)]
+    return positions, [rows[position].pop("track") for position in positions]
+
+
+def _spans(rows: list[Any]) -> list[Part]:
+    """None unless each row is plainly another track's."""
+    try:
+        ids = [row["track"] for row in rows]
+        if not set(map(type, ids)) <= {str, int}:
+            return []
+    except (KeyError, TypeError):
+        return []
+    ids = list(map(str, ids))
+    if len(set(ids)) < len(ids):
+        return []
+    bounds = pairwise([0, _FIRST_JOB_ROWS, *range(JOB_ROWS, len(ids), JOB_ROWS), len(ids)])
+    return [(ids[start:end], range(start, end)) for start, end in bounds]
+
+
+def _parts(ids: list[str], indices: list[int]) -> list[Part]:
     """A track's rows are never split: they are one commit, and a retry knows them all."""
     if len(ids) <= JOB_ROWS:
         return [(ids, indices)]
-    if len(set(ids)) == len(ids):
-        starts = range(0, len(ids), JOB_ROWS)
-        return [(ids[at : at + JOB_ROWS], indices[at : at + JOB_ROWS]) for at in starts]
     parts: list[tuple[list[str], list[int]]] = []
     for track_id, its_indices in _by_track(ids, indices).items():
         if not parts or len(parts[-1][0]) >= JOB_ROWS:

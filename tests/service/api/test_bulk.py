@@ -83,3 +83,20 @@ def test_a_table_says_which_columns_were_used_and_ignores_the_rest(server):
     assert good["state"][0] == pytest.approx(18520, abs=1)
     assert "line 3" in bad["error"]["detail"]
     assert json.loads(response.headers["steadytrack-columns"])["track"] == "Flug"
+
+
+@pytest.mark.parametrize("count", [600, 6000])
+def test_a_long_request_of_one_row_a_track_answers_each_in_its_place(server, count):
+    profile, stem = new_profile(server, ttl=20), new_id()
+    rows = [fix(0, track=f"{stem}-{number}", x=number) for number in range(count)]
+    bad = {0: {"x": "a"}, 100: {"colour": 1}, 300: {"track": "a/b"}, 599: {"z": 1}}
+    answers = push_rows(
+        server, [row | bad.get(n, {}) for n, row in enumerate(rows)], profile=profile
+    )
+    assert [n for n, each in enumerate(answers) if each["status"] == "invalid"] == list(bad)
+    good = [(n, each) for n, each in enumerate(answers) if n not in bad]
+    assert all((each["track"], each["state"][0]) == (rows[n]["track"], n) for n, each in good)
+    again = statuses(push_rows(server, rows[:600], profile=profile))
+    assert again == ["started" if n in bad else "duplicate" for n in range(600)]
+    misspelt = push_rows(server, [row | {"tiem": 1} for row in rows[:600]])
+    assert statuses(misspelt) == ["invalid"] * 600
