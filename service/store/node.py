@@ -122,7 +122,7 @@ class Node:
                 await self.forget_connections()
             raise
         # A connection that was in use while the others were forgotten must not come back.
-        if replies and any(isinstance(reply, exceptions.ReadOnlyError) for reply in replies):
+        if any(isinstance(reply, exceptions.ReadOnlyError) for reply in replies):
             await connection.disconnect(nowait=True)
         else:
             self._idle.append(connection)

@@ -35,7 +35,7 @@ class Readiness:
         """Notices a failover, an outage and a recovery, so that they are followed and logged."""
         while True:
             await asyncio.sleep(_WATCH_SECONDS)
-            self._router.topology.refresh_soon()
+            self._router.topology.start_refreshing()
             try:
                 primaries = self._router.primaries().items()
                 await asyncio.gather(*(self._look_at(node, bucket) for node, bucket in primaries))

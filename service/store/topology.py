@@ -30,6 +30,8 @@ class Topology:
         self._primary_name: str | None = None
         self._refreshing: asyncio.Task[None] | None = None
         self._refreshed_at = 0.0
+        self._source: Node | None = None  # of a cluster's slot map
+        self._doubts_source = False
         self.owners = [self._node(location.seeds[0])] * len(SLOTS)
         self.address = ",".join(seed.address for seed in self._seeds)
         self.database: int = location.options.get("db", 0)
@@ -61,12 +63,19 @@ class Topology:
         self.refresh_soon()
 
     def refresh_soon(self) -> None:
-        """Asks in the background, and not too often."""
+        """After a failure: asks in the background, and not too often."""
+        self._doubts_source = True
         if time.monotonic() > self._refreshed_at + _REFRESH_SECONDS:
-            self._start_refreshing()
+            self.start_refreshing()
+
+    def start_refreshing(self) -> asyncio.Task[None] | None:
+        can_move = self.is_cluster or self._primary_name
+        if can_move and (self._refreshing is None or self._refreshing.done()):
+            self._refreshing = asyncio.create_task(self._refresh())
+        return self._refreshing
 
     async def refresh(self) -> None:
-        if refreshing := self._start_refreshing():
+        if refreshing := self.start_refreshing():
             await asyncio.shield(refreshing)
 
     async def close(self) -> None:
@@ -96,12 +105,6 @@ class Topology:
         elif len(self._seeds) > 1:
             raise Misplaced("is neither a cluster nor Sentinels, so it takes only one address")
 
-    def _start_refreshing(self) -> asyncio.Task[None] | None:
-        can_move = self.is_cluster or self._primary_name
-        if can_move and (self._refreshing is None or self._refreshing.done()):
-            self._refreshing = asyncio.create_task(self._refresh())
-        return self._refreshing
-
     async def _refresh(self) -> None:
         name = self._primary_name
         self._adopt(await (self._ask_sentinels(name) if name else self._ask_cluster()))
@@ -122,16 +125,19 @@ class Topology:
         return [self.node_at(*address)] * len(SLOTS)
 
     async def _ask_cluster(self) -> list[Node]:
+        """One node is asked for as long as all goes well. It may be cut off, so then another is."""
+        nodes = list(self._nodes.values())
+        first = nodes.index(self._source) + self._doubts_source if self._source else 0
+        self._doubts_source = False
         # The URL's names come last: they still lead there when every node has a new address.
-        for source in (*self._nodes.values(), *self._seeds):
+        sources: list[Node | Seed] = [*nodes[first:], *nodes[:first], *self._seeds]
+        for source in sources:
             try:
                 [slots] = await source.run([_SLOT_MAP])
             except exceptions.RedisError:
                 continue
             if isinstance(slots, list):
-                if isinstance(source, Node):
-                    # Another node is asked first next time, in case this one is cut off.
-                    self._nodes[source.address] = self._nodes.pop(source.address)
+                self._source = source if isinstance(source, Node) else None
                 return self._owners_in(slots, source.host)
         return self.owners
 
