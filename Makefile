@@ -25,6 +25,8 @@ lint: .venv/has-plot .venv/has-lint
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.step
+	$(BIN)/python -m benchmarks.association
+	$(BIN)/python -m benchmarks.trackers
 	$(BIN)/python -m benchmarks.feeds
 	$(BIN)/python -m benchmarks.picture
 	$(BIN)/python -m benchmarks.service $(ARGS)

@@ -28,7 +28,12 @@ _MAX_CONNECTIONS = 32
 _SEND_BUFFER_BYTES = 1 << 20
 _STAGED_BYTES = 1 << 19  # so much is sent only to be written, if only for a while
 # Without driver_info, connecting takes one round trip less.
-_FIXED = {"protocol": 2, "socket_timeout": None, "socket_read_size": 1 << 18, "driver_info": None}
+_FIXED: Options = {
+    "protocol": 2,
+    "socket_timeout": None,
+    "socket_read_size": 1 << 18,
+    "driver_info": None,
+}
 
 
 class ReplyLost(exceptions.RedisError):

@@ -81,7 +81,8 @@ class Topology:
     async def close(self) -> None:
         if self._refreshing:
             self._refreshing.cancel()
-        for each in (*self._nodes.values(), *self._seeds):
+        servers: list[Node | Seed] = [*self._nodes.values(), *self._seeds]
+        for each in servers:
             await each.close()
 
     async def _learn_from(self, seed: Seed) -> None:
