@@ -57,7 +57,7 @@ async def read_history(
 
 def smoothed(track: Track, entries: list[bytes]) -> list[bytes]:
     """The steps in these slots, in the order of seq. Each is at its own time, a late one too."""
-    setup, form = track.setup, track.setup.entries
+    setup, tf, form = track.setup, track.setup.filter, track.setup.entries
     steps = form.steps(entries)
     skipped = {seq_of(step) for step in steps if form.is_aside(step)}
     # A backlog that lands between two pages of the log shows some steps twice.
@@ -66,10 +66,9 @@ def smoothed(track: Track, entries: list[bytes]) -> list[bytes]:
     if steps:
         seqs, rows, estimates = form.unpack(steps)
         memory, hindsight = np.frombuffer(bytearray(track.memory)), not setup.config.tracker
-        matrices = matrices_in(setup, steps)
-        estimates = smooth_steps(
-            setup.filter, rows, estimates, matrices, memory, hindsight=hindsight
-        )
+        timed, matrices = rows.copy(), matrices_in(setup, steps)
+        timed[:, 0] = estimates[:, tf.layout.time]  # a tracker's can be later than its detection
+        estimates = smooth_steps(tf, timed, estimates, matrices, memory, hindsight=hindsight)
         packed = form.pack(Columns(seqs, rows, estimates))
         found += [new + old[form.size :] for new, old in zip(packed, steps, strict=True)]
     return sorted(found, key=seq_of)
