@@ -21,7 +21,7 @@ _NO_ID = ("", "N/A", "n/a", "#N/A")
 # Pasted text brings no-break and zero-width spaces, which would split a track in two.
 _LOOKALIKES = str.maketrans("\xa0\u2007\u202f", "   ", "\u200b\u2060")
 _AS_A_FLOAT = re.compile(r"(0|[1-9]\d*)[.,]0")
-_ROUNDED = re.compile(r"(\d)[.,](\d+)E\+(\d\d)")
+_ROUNDED = re.compile(r"(\d)[.,](\d+)[Ee]\+(\d\d)")
 # What devices send for "unknown" lies outside these: AIS has a course of 360, and iOS of -1.
 _KNOWN: dict[str, Callable[[float], bool]] = {
     "speed": lambda speed: speed >= 0,
@@ -54,9 +54,10 @@ def read_track(cell: str) -> str | None:
     if whole := _AS_A_FLOAT.fullmatch(text):
         return whole[1]
     if rounded := _ROUNDED.fullmatch(text):
-        if len(rounded[2]) != int(rounded[3]):
+        digits, length = rounded[1] + rounded[2], int(rounded[3]) + 1
+        if len(digits) < length or digits[length:].strip("0"):
             raise ValueError("a spreadsheet has rounded this id; save its column as text")
-        return rounded[1] + rounded[2]
+        return digits[:length]
     return text
 
 

@@ -42,6 +42,7 @@ class Headers:
         self.records = records
         self.options = options
         self.sample = [cells for _, cells in islice(records(), SAMPLE_ROWS)]
+        self._cells: dict[int, list[str]] = {}
         self.notes: list[str] = []
         self.matches = [matches(name) for name in names]
         self.units = dict(enumerate(units))
@@ -53,8 +54,10 @@ class Headers:
 
     def cells(self, place: int) -> list[str]:
         """The sample's cells in a column, without the missing ones."""
-        cells = (row[place] for row in self.sample if place < len(row))
-        return [cell.strip().strip("\x00") for cell in cells if not is_missing(cell)]
+        if place not in self._cells:
+            cells = (row[place] for row in self.sample if place < len(row))
+            self._cells[place] = [cell.strip(" \t\0") for cell in cells if not is_missing(cell)]
+        return self._cells[place]
 
     def whole_column(self, place: int) -> Iterator[tuple[int, str]]:
         return ((line, cells[place]) for line, cells in self.records() if place < len(cells))

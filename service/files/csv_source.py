@@ -8,7 +8,7 @@ from service.files.delimited import Delimited, Record
 from service.files.derived import Derive, derived_columns
 from service.files.fields import TEXT_FIELDS
 from service.files.names import matches
-from service.files.options import ReadOptions, shown
+from service.files.options import FileError, ReadOptions, shown
 from service.files.plan import Plan
 from service.files.rows import BadRow, CellError, NoFixError, Row, RowReader
 from service.files.study import make_plan
@@ -31,16 +31,19 @@ class CsvSource:
         self._derived: dict[str, Derive] = derived_columns(names, sample[self._skipped :])
         units = below or (above if self._are_units(above, at_least=2) else [])
         self.own_columns = len(names)
-        self.headers = Headers([*names, *self._derived], self._cells, options, units[: len(names)])
+        self.headers = Headers(
+            [*names, *self._derived], self._evidence, options, units[: len(names)]
+        )
 
     def plan(self) -> Plan:
         self.headers.require_measurements()
-        plan = make_plan(self.headers, self._file.separator)
+        plan = make_plan(self.headers, self._file.separator, self.own_columns)
         if "time" not in plan.columns and not plan.values:
             raise self.headers.missing("time")
         is_labelled = "track" in plan.columns or self._options.default_track is not None
         if not is_labelled and not self._options.unlabelled:
-            raise self.headers.missing("track")
+            reasons = [note for note in self.headers.notes if note.endswith("not the track.")]
+            raise FileError(". ".join([str(self.headers.missing("track")), *reasons]))
         several_sensors = "sensor" in (self._options.fields or ())
         if several_sensors and "sensor" not in plan.columns:
             raise self.headers.missing("sensor")
@@ -75,8 +78,17 @@ class CsvSource:
             return record if self._is_furniture(cells) else (line, _miscounted(cells, width))
         return line, cells[:width] + [derive(cells) for derive in self._derived.values()]
 
-    def _cells(self) -> Iterator[tuple[int, Sequence[str]]]:
+    def cells(self) -> Iterator[tuple[int, Sequence[str]]]:
         return ((line, cells) for line, cells in self._records() if isinstance(cells, list))
+
+    def _evidence(self) -> Iterator[tuple[int, Sequence[str]]]:
+        """Without totals and repeated headers, which would speak against their columns."""
+        first = self._file.headers[0]
+        for line, cells in self.cells():
+            label = cells[0].strip() if cells else ""
+            is_suspect = not label or label == first or label[0] in "#`" or _is_summary(label)
+            if not (is_suspect and self._is_furniture(list(cells[: self.own_columns]))):
+                yield line, cells
 
     def _rows(self, plan: Plan) -> Iterator[tuple[int, Row | BadRow]]:
         reader = RowReader(plan, self._options)

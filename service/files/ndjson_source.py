@@ -34,10 +34,10 @@ class NdjsonSource:
         seen = dict.fromkeys(key for row in objects for key in row if key not in _VERBATIM)
         self._keys = list(islice(seen, _MOST_KEYS))
         self.own_columns = len(self._keys)
-        self.headers = Headers(self._keys, self._cells, options)
+        self.headers = Headers(self._keys, self.cells, options)
 
     def plan(self) -> Plan:
-        plan = make_plan(self.headers, None)
+        plan = make_plan(self.headers, None, self.own_columns)
         plan.columns = {
             name: column for name, column in plan.columns.items() if not name.endswith("_std")
         }
@@ -58,7 +58,7 @@ class NdjsonSource:
                     )
             yield line, row
 
-    def _cells(self) -> Iterator[tuple[int, Sequence[str]]]:
+    def cells(self) -> Iterator[tuple[int, Sequence[str]]]:
         for line, text in content_lines(self._text):
             # Unlike orjson, this keeps bytes that are not UTF-8 as they are.
             with suppress(ValueError, AttributeError, RecursionError):

@@ -18,7 +18,7 @@ _MARKS = str.maketrans({"−": "-", "–": "-", "’": "'", "º": "°", "˚": "�
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d]+(?:/[hs])?|°)")
+WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d]+(?:/[hs])?|°)")
 _SEXAGESIMAL = re.compile(
     r"([+-]?)(\d{1,3})[°d: ] ?(?:(\d\d?)['′m: ] ?)?(\d\d?(?:[.,]\d+)?) ?(['′]{0,2}|\")"
 )
@@ -131,7 +131,7 @@ def _measure(text: str, decimal: str | None, factor: float, quantity: Quantity |
             raise ValueError("expected degrees, then minutes and seconds under 60")
         angle = int(degrees) + sum(part / 60**place for place, part in enumerate(fractions, 1))
         return -angle if sign == "-" else angle
-    written = _WITH_UNIT.fullmatch(text)
+    written = WITH_UNIT.fullmatch(text)
     # One letter after an angle is a hemisphere, and this column has no such hemisphere.
     if written and quantity and not (quantity == "angle" and written[2].upper() in "NE"):
         unit = named_unit(written[2], quantity)

@@ -64,7 +64,7 @@ class Table:
         places = [i for i in range(self._source.own_columns) if i not in read and headers.names[i]]
         records = (
             (line, [as_western(cells[place]) if place < len(cells) else "" for place in places])
-            for line, cells in headers.records()
+            for line, cells in self._source.cells()
         )
         return [headers.names[place] for place in places], records
 

@@ -6,7 +6,14 @@ from datetime import UTC, datetime
 
 from service.files.dates import DAY, EXPECTED_TIME, midnight_of
 from service.files.numbers import is_missing, number_reader, tidied
-from service.files.units import CALENDAR_DIGITS, CLOCK_DIGITS, SPREADSHEET_DAYS, TIME_OF_DAY, Unit
+from service.files.units import (
+    CALENDAR_DIGITS,
+    CLOCK_DIGITS,
+    SECONDS,
+    SPREADSHEET_DAYS,
+    TIME_OF_DAY,
+    Unit,
+)
 
 _SPREADSHEET_EPOCH = midnight_of("1899-12-30", None)
 _CLOCK = re.compile(
@@ -18,6 +25,7 @@ _CLOCK = re.compile(
 )
 _FRACTION_AFTER_ZONE = re.compile(r"(?<=:\d\d)( ?[Zz]|[+-]\d\d:\d\d)([.,]\d+)$")
 _DIGITS = re.compile(r"(\d{1,6})([.,]\d+)?")
+_AS_A_NUMBER = re.compile(r"(\d{5,8})[.,]0")
 _CALENDAR = re.compile(r"(\d{8})[ T_]?(\d{6}(?:[.,]\d+)?)Z?")
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-]?)(\d\d?):?([0-5]\d)(?::00)?")
 _LONGEST_TIME = 80
@@ -31,6 +39,12 @@ def has_zone(cell: str) -> bool:
     text = tidied(cell).lower()[:_LONGEST_TIME]
     clock = _CLOCK.search(text)
     return bool(clock and (clock["sign"] or clock[0].endswith(("z", "utc", "gmt"))))
+
+
+def as_digits(cell: str) -> str:
+    """A date that has been through a column of floats: `230817.0`."""
+    text = tidied(cell)
+    return found[1] if (found := _AS_A_NUMBER.fullmatch(text)) else text
 
 
 def clock_of_digits(cell: str) -> str | None:
@@ -99,7 +113,7 @@ class TimeReader:
         if seconds is None:
             raise ValueError("expected a time of day such as 10:00:00")
         # Spreadsheets give a date the time 00:00.
-        day = _CLOCK.sub(" ", tidied(date_cell).lower()[:_LONGEST_TIME])
+        day = _CLOCK.sub(" ", as_digits(date_cell).lower()[:_LONGEST_TIME])
         return midnight_of(day, self._day_first) + seconds
 
     def _spelled_out(self, cell: str) -> str:
@@ -113,7 +127,10 @@ class TimeReader:
     def _from_origin(self, seconds: float) -> float:
         if self._unit == SPREADSHEET_DAYS:
             return round(seconds + _SPREADSHEET_EPOCH, 3)
-        return self._across_midnight(seconds) if self._unit == TIME_OF_DAY else seconds
+        if self._unit == TIME_OF_DAY:
+            return self._across_midnight(seconds)
+        # Times 0.001 is not exact, and a date has no finer digits than these anyway.
+        return round(seconds, 6) if seconds > 1e9 and self._unit != SECONDS else seconds
 
     def _written(self, cell: str) -> float:
         text = tidied(cell)

@@ -13,6 +13,7 @@ class Unit(NamedTuple):
     factor: float
 
 
+SECONDS = Unit("s", 1.0)
 SPREADSHEET_DAYS = Unit("excel", 86400.0)
 TIME_OF_DAY = Unit("tod", 1.0)
 # Digits that are written together, and are no multiple of anything.
@@ -44,7 +45,7 @@ _SPELLINGS: dict[Quantity, dict[Unit, str]] = {
         DEGREES_AND_MINUTES: "dddmm ddmmmmmm dddmmmmmm",
     },
     "time": {
-        Unit("s", 1.0): "sec secs second seconds",
+        SECONDS: "sec secs second seconds",
         Unit("ms", 1e-3): "msec millis millisecond milliseconds",
         Unit("us", 1e-6): "μs usec micros microseconds",
         Unit("ns", 1e-9): "nsec nanos nanoseconds",

@@ -12,10 +12,13 @@ from service.replay.layout import Layout
 from service.replay.pacing import Pace, batches
 from service.replay.sending import Results, Sender, Steps
 from service.replay.smoothing import Smoother
+from service.replay.spool import Spool
+from service.schemas.limits import MAX_HISTORY
 from steadytrack import Client
 
 # These take about 7 KB each, and deleting one takes as long as filtering dozens of rows.
 _TRACKS_KEPT = 30_000
+_USUAL_HISTORY = 256
 _ONLY_OF_TRACKERS = {"max_speed", "detection_probability", "clutter", "max_coast", "confirm"}
 _ONLY_OF_TRACKS = {"model", "kernel", "algorithm", "weights", "initial", "max_future"}
 
@@ -41,7 +44,7 @@ def filter_rows(
         url = stack.enter_context(target.service_url(job))
         client = stack.enter_context(Client(url, api_key=job.api_key))
         smoother = Smoother(job, client, spool) if job.smooth else None
-        history = _history(job, config, smoother)
+        history = _history(job, config, spool)
         sender = associator = None
         if spool.tracks or not has_plots:
             for_tracks = _without(config, _ONLY_OF_TRACKERS if has_plots else set()) | history
@@ -84,11 +87,16 @@ def filter_rows(
                 report.say("If each detection has its own time, give --scan-period SECONDS.")
 
 
-def _history(job: Job, config: dict[str, Any], smoother: Smoother | None) -> dict[str, int]:
-    given = config.get("history")
-    if smoother and not (isinstance(given, int) and given > smoother.history):
-        return {"history": smoother.history}
-    return {"history": 0} if job.url is None and "history" not in config else {}
+def _history(job: Job, config: dict[str, Any], spool: Spool) -> dict[str, int]:
+    """Tracks that stay on a service keep the whole file, for the console and for exports."""
+    given, whole = config.get("history"), min(spool.most_estimates, MAX_HISTORY)
+    if job.smooth and not (isinstance(given, int) and given > whole):
+        return {"history": whole}
+    if "history" in config:
+        return {}
+    if job.url is None:
+        return {"history": 0}
+    return {"history": whole} if whole > _USUAL_HISTORY else {}
 
 
 def _without(config: dict[str, Any], keys: set[str]) -> dict[str, Any]:

@@ -2,13 +2,14 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from typing import BinaryIO
 
 from service.feeds import Feed, open_feed
 from service.files import FileError
 from service.replay.intake import Intake, Kept, Numbered, Say
 from service.replay.job import ReplayError, Source
+from service.replay.paths import unpacked
 from service.replay.tables import table_intake
 from steadytrack import ClientError
 
@@ -17,8 +18,12 @@ _WRITTEN_ANYWAY = ("time", "range", "bearing", "lat", "lon", "x", "y")
 
 @contextmanager
 def open_intake(source: Source, stream: BinaryIO, say: Say) -> Iterator[Intake]:
-    with open_feed(stream, source.feed) or nullcontext() as feed:
-        yield _feed_intake(source, feed, say) if feed else table_intake(source, stream, say)
+    if feed := open_feed(stream, source.feed):
+        with feed:
+            yield _feed_intake(source, feed, say)
+    else:
+        with unpacked(stream) as table:
+            yield table_intake(source, table, say)
 
 
 @contextmanager

@@ -27,7 +27,7 @@ _ALWAYS_UNPACKED = 256 * MIB
 
 @contextmanager
 def open_input(file: Path, output: Path | None, plot: Path | None = None) -> Iterator[BinaryIO]:
-    """Readers go over a file more than once, so a pipe or a gzip file is first copied to disk."""
+    """Readers go over a file more than once, so a pipe is first copied to disk."""
     with ExitStack() as stack:
         stream = sys.stdin.buffer
         if file != STANDARD_STREAM:
@@ -37,9 +37,6 @@ def open_input(file: Path, output: Path | None, plot: Path | None = None) -> Ite
             copy = stack.enter_context(tempfile.TemporaryFile())
             shutil.copyfileobj(stream, copy)
             stream = copy
-        stream.seek(0)
-        if stream.read(2) == _GZIP:
-            stream = _unpacked(stream, stack.enter_context(tempfile.TemporaryFile()))
         stream.seek(0)
         yield stream
 
@@ -77,7 +74,19 @@ def _replacing(path: Path) -> Iterator[BinaryIO]:
         draft.unlink(missing_ok=True)
 
 
-def _unpacked(packed: BinaryIO, target: BinaryIO) -> BinaryIO:
+@contextmanager
+def unpacked(stream: BinaryIO) -> Iterator[BinaryIO]:
+    """The stream itself, or if it is gzip, a copy on disk of what it holds."""
+    stream.seek(0)
+    if stream.read(2) != _GZIP:
+        yield stream
+        return
+    with tempfile.TemporaryFile() as target:
+        _unpack(stream, target)
+        yield target
+
+
+def _unpack(packed: BinaryIO, target: BinaryIO) -> None:
     most = max(_ALWAYS_UNPACKED, _MOST_GROWTH * packed.seek(0, os.SEEK_END))
     packed.seek(0)
     try:
@@ -91,10 +100,6 @@ def _unpacked(packed: BinaryIO, target: BinaryIO) -> BinaryIO:
                 target.write(chunk)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise FileError(f"the gzip file is damaged or cut short ({error})") from None
-    target.seek(0)
-    if target.read(2) == _GZIP:
-        raise FileError("it is compressed with gzip twice; unpack it first")
-    return target
 
 
 def _require_separate_files(

@@ -62,8 +62,11 @@ def draw(
         figure.savefig(stream, format="png", dpi=100)
 
 
-def _trouble(trace: Trace) -> tuple[int, int]:
-    return trace.outliers + trace.recoveries, trace.rows
+def _trouble(trace: Trace) -> tuple[int, float]:
+    """Among untroubled tracks, a long one that goes somewhere has the most to show."""
+    first = trace.steps[0].estimate
+    reach = max(math.dist(first, step.estimate) for step in trace.steps)
+    return trace.outliers + trace.recoveries, trace.rows * reach
 
 
 def _longest(traces: list[Trace]) -> list[Trace]:
@@ -92,8 +95,8 @@ def _close_up(axes: Axes, plane: Plane, trace: Trace, name: str | None) -> None:
             axes.dataLim.set(before)
     counts = [
         counted(trace.rows, "row"),
-        counted(trace.outliers, "outlier"),
-        counted(trace.recoveries, "recovery", "recoveries"),
+        *[counted(trace.outliers, "outlier")] * bool(trace.outliers),
+        *[counted(trace.recoveries, "recovery", "recoveries")] * bool(trace.recoveries),
     ]
     title = trace.track if name in (None, trace.track) else f"{name} ({trace.track})"
     _frame(axes, plane, f"{title[:40]}\n{', '.join(counts)}")

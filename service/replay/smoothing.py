@@ -17,17 +17,17 @@ class Smoother:
         self._job = job
         self._client = client
         self._spool = spool
-        # A tracker's track has an estimate for each scan, and a scan has at least one row.
-        self._longest = max(spool.longest_track, spool.plots)
-        self.history = min(self._longest, MAX_HISTORY)
-        """The estimates that each track must keep."""
+        self._history = min(spool.most_estimates, MAX_HISTORY)
 
     def collect(self, progress: list[Progress], layout: Layout) -> None:
         for track, unsent, last, smoothed in progress:
             if not unsent:
                 self._fetch(track, smoothed, last, layout)
-            elif self.history < self._longest and last - smoothed + BATCH_ROWS > self.history:
-                self._fetch(track, smoothed, last - self.history // 2, layout)
+            elif (
+                self._spool.most_estimates > MAX_HISTORY
+                and last - smoothed + BATCH_ROWS > self._history
+            ):
+                self._fetch(track, smoothed, last - self._history // 2, layout)
 
     def _fetch(self, track: str, after: int, last: int, layout: Layout) -> None:
         while after < last:

@@ -96,6 +96,11 @@ class Spool:
             "SELECT count(*), coalesce(max(unsent), 0) FROM tracks"
         ).fetchone()
 
+    @property
+    def most_estimates(self) -> int:
+        """Of one track. A tracker's has one for each scan, and a scan has at least one row."""
+        return max(self.longest_track, self.plots)
+
     def keep(self, cells: Iterable[tuple[int, list[str]]]) -> None:
         records = ((line, orjson.dumps(each)) for line, each in cells)
         self._db.executemany("INSERT OR IGNORE INTO kept VALUES (?, ?)", records)

@@ -42,7 +42,9 @@ def _plausible(headers: Headers, grouping: Grouping, ranked: list[int]) -> list[
     for place in ranked:
         others = [other for other in places if other != place]
         stem, reason = headers.match("track", place).stem, None
-        if stem == "track" and _holds_headings(headers, grouping, place, others):
+        if headers.options.default_track and headers.sample and _is_blank(headers, place):
+            reason = "is empty"
+        elif stem == "track" and _holds_headings(headers, grouping, place, others):
             reason = "holds headings"
         elif stem == "tag" and _marks_points(headers.cells(place)):
             reason = "marks kinds of point"
@@ -63,8 +65,10 @@ def _among_rivals(headers: Headers, grouping: Grouping, places: list[int]) -> in
 
 
 def _holds_headings(headers: Headers, grouping: Grouping, place: int, others: list[int]) -> bool:
-    angles = {_number(cell) for cell in headers.cells(place)}
-    if not angles or not all(-180 <= angle <= 360 for angle in angles):
+    cells = headers.cells(place)
+    fitting = [angle for angle in map(_number, cells) if -180 <= angle <= 360]
+    angles = set(fitting)
+    if len(fitting) <= 0.9 * len(cells):
         return False
     if any(angle % 1 for angle in angles) and (others or 2 * len(angles) > len(headers.sample) > 2):
         return True
@@ -79,6 +83,10 @@ def _holds_headings(headers: Headers, grouping: Grouping, place: int, others: li
     if len(errors) > 2:
         return (len(angles) > 1 or bool(others)) and median(errors) < 10
     return bool(others) and not {"groundspeed", "gs"}.isdisjoint(map(squeezed, headers.names))
+
+
+def _is_blank(headers: Headers, place: int) -> bool:
+    return not any(cell.strip() for _, cell in headers.whole_column(place))
 
 
 def _marks_points(cells: list[str]) -> bool:

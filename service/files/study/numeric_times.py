@@ -7,15 +7,16 @@ from time import time as now
 
 from service.files.columns import Column, Headers
 from service.files.dates import DAY, midnight_of
-from service.files.numbers import number_reader, tidied
+from service.files.numbers import number_reader
 from service.files.options import FileError, hint, shown
-from service.files.times import calendar_of_digits, clock_of_digits
+from service.files.times import as_digits, calendar_of_digits, clock_of_digits
 from service.files.units import CALENDAR_DIGITS, CLOCK_DIGITS, TIME_OF_DAY, Unit, named_unit
 
 _UNIX_YEARS = (1e9, 4.1e9)  # 2001 to 2100
 _SPREADSHEET_YEARS = (25569, 73051)  # 1970 to 2100, in days
 _BEYOND_UNIX_SECONDS = 1e11
 _FRACTIONS = {"ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
+_ROUND_ORIGINS = 1000  # Under this, numbers are seconds since a start.
 _MOST_ROWS = 100_000
 
 
@@ -34,20 +35,18 @@ def evident_unit(cells: Sequence[str], decimal: str | None) -> Unit | None:
 def unit_of(headers: Headers, column: Column, decimal: str | None, date: int | None) -> Unit | None:
     """Refuses numbers that are hardly seconds, since every speed would be wrong."""
     cells = headers.cells(column.place)
-    if unit := evident_unit(cells, decimal):
-        return unit
     if not (times := _numbers(cells, decimal)):
-        return None
-    if all(map(clock_of_digits, cells)):
-        wholes = [tidied(cell).replace(",", ".").partition(".")[0] for cell in cells]
-        has_six_digits = all(len(whole) == 6 for whole in wholes)
-        skips = _skips_from_59_to_100(times)
-        if (has_six_digits and (date is not None or skips)) or (skips and date is not None):
-            if all(
-                clock_of_digits(c) for _, c in headers.whole_column(column.place) if c.isdigit()
-            ):
-                return CLOCK_DIGITS
-        elif skips:
+        return evident_unit(cells, decimal)
+    if times[-1] > _BEYOND_UNIX_SECONDS and (unit := evident_unit(cells, decimal)):
+        return unit
+    if _could_be_a_clock(headers, column):
+        has_six_digits = all(cell[:6].isdigit() and len(cell) > 5 for cell in cells)
+        dates = [] if date is None else headers.cells(date)
+        has_its_steps = _steps_like_a_clock(times)
+        beside_digits = times[0] >= _ROUND_ORIGINS and any(as_digits(d).isdigit() for d in dates)
+        if sum((has_six_digits, has_its_steps, bool(dates), beside_digits)) > 1:
+            return CLOCK_DIGITS
+        if has_its_steps:
             raise _hardly_seconds(cells[0], column, "hours, minutes and seconds", "hhmmss")
     if times[0] > _BEYOND_UNIX_SECONDS:
         name = "ms" if times[0] < 1e14 else "us" if times[0] < 1e17 else "ns"
@@ -68,7 +67,7 @@ def order_of_six_digits(headers: Headers, column: Column, *, is_nmea: bool) -> b
 
     Of the readings that give real days in the past, the one that spans the least time is right.
     """
-    cells = (tidied(cell) for _, cell in islice(headers.whole_column(column.place), _MOST_ROWS))
+    cells = (as_digits(cell) for _, cell in islice(headers.whole_column(column.place), _MOST_ROWS))
     dates = {cell for cell in cells if cell.isdigit()}
     spans: dict[bool | None, float] = {}
     for day_first in (True, None) if is_nmea else (None, True):
@@ -102,13 +101,26 @@ def _numbers(cells: Sequence[str], decimal: str | None) -> list[float]:
     return sorted(set(found)) if 2 * len(found) > len(cells) else []
 
 
-def _skips_from_59_to_100(times: Sequence[float]) -> bool:
-    """Whether the steps are more even as a clock's than as seconds."""
-    within = [b - a for a, b in pairwise(times) if a // 100 == b // 100]
-    across = [b - a - 40 for a, b in pairwise(times) if a // 100 + 1 == b // 100]
-    if len(within) < 3 or not across or times[0] < 1000:
+def _could_be_a_clock(headers: Headers, column: Column) -> bool:
+    cells = (cell.strip() for _, cell in islice(headers.whole_column(column.place), _MOST_ROWS))
+    return all(clock_of_digits(cell) for cell in cells if cell.lstrip("-")[:1].isdigit())
+
+
+def _steps_like_a_clock(times: Sequence[float]) -> bool:
+    """A clock steps from 59 to 100, and from 5959 to 10000."""
+
+    def usual_steps(seconds: Sequence[float]) -> int:
+        steps = [b - a for a, b in pairwise(seconds)]
+        usual = median(steps)
+        return sum(usual / 2 < step < 1.5 * usual for step in steps)
+
+    if len(times) < 6 or times[0] < _ROUND_ORIGINS:
         return False
-    return median(across) <= 2 * median(within) < 40
+    as_clock = [time // 10_000 * 3600 + time // 100 % 100 * 60 + time % 100 for time in times]
+    if usual_steps(as_clock) > max(usual_steps(times), 0.7 * len(times)):
+        return True
+    # Uneven seconds would not miss 60 to 99 so many times by chance.
+    return len({time // 100 for time in times}) >= 20 and len({int(t % 100) for t in times}) >= 20
 
 
 def _are_spreadsheet_days(times: Sequence[float]) -> bool:

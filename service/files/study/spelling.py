@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from service.files.columns import Column, Headers
 from service.files.dates import day_and_month
 from service.files.fields import QUANTITIES
-from service.files.numbers import evident_mark, reads_either_way
+from service.files.numbers import WITH_UNIT, evident_mark, reads_either_way
 from service.files.options import FileError, hint, shown
 from service.files.plan import Plan
 from service.files.text import as_western, has_stray_bytes, looks_western
@@ -14,13 +14,29 @@ Cells = Iterable[tuple[int, str]]
 """Cells from the whole file, each with its line."""
 
 
-def find_decimal_marks(plan: Plan, headers: Headers, separator: str | None) -> None:
+def find_decimal_marks(
+    plan: Plan, headers: Headers, separator: str | None, own_columns: int
+) -> None:
     numeric = [(name, column) for name, column in plan.columns.items() if name in QUANTITIES]
     numeric += [("values", column) for column in plan.values]
     if separator is None:
         plan.decimal = {column.place: "." for _, column in numeric}
         return
-    plan.decimal = _decimal_marks(headers, numeric, separator)
+    # A spreadsheet respells its numbers, but not those inside text: `47.3,9.1` or `431.200 m`.
+    own = [(name, column) for name, column in numeric if column.place < own_columns]
+    plan.decimal = {column.place: "." for _, column in numeric}
+    plan.decimal |= _decimal_marks(headers, own, separator)
+    for name, column in own:
+        texts = [
+            found[1] for cell in headers.cells(column.place) if (found := WITH_UNIT.fullmatch(cell))
+        ]
+        mark = plan.decimal[column.place]
+        if mark and texts and not headers.options.decimal:
+            doubtful = [text for text in texts if reads_either_way(text) and mark not in text]
+            own_mark = evident_mark(texts, small=QUANTITIES.get(name) == "angle")
+            if doubtful and not own_mark:
+                raise _which_mark(doubtful[0], column)
+            plan.decimal[column.place] = own_mark or mark
     if "," in plan.decimal.values():
         headers.notes.append("Numbers have a decimal comma.")
 
@@ -61,7 +77,11 @@ def _usual_mark(
     if marks <= {"."} and (separator != ";" or not whole_numbers):
         return "." if marks else None
     column, cell = doubtful[0]
-    raise FileError(
+    raise _which_mark(cell, column)
+
+
+def _which_mark(cell: str, column: Column) -> FileError:
+    return FileError(
         f"{shown(cell)} in column {shown(column.header)} could have a decimal mark or a thousands "
         f"separator: give the decimal mark with {hint('decimal', 'comma')} or --decimal point"
     )
