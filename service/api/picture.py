@@ -1,6 +1,5 @@
 """Routes for many tracks' estimates: at one instant, and over a period."""
 
-import asyncio
 import math
 import time
 from collections.abc import AsyncIterator
@@ -16,6 +15,7 @@ from service.api.routing import bare_router, parts_of
 from service.picture import formats, instant, pages
 from service.picture.export import Export, exported
 from service.picture.formats import CSV, GEOJSON, GPX, NDJSON, Pieces
+from service.picture.turns import give_way
 from service.schemas import times
 from service.schemas.limits import MAX_PAGE
 from service.schemas.problems import Problem, bad_field
@@ -123,7 +123,7 @@ async def _streamed(
         data = bytearray()
         async for piece in body:
             data += piece
-            await asyncio.sleep(0)
+            await give_way()
             if len(data) >= _CHUNK_BYTES:
                 break
         return data

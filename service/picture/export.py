@@ -7,6 +7,7 @@ from typing import NamedTuple
 from service.picture.formats import Piece
 from service.picture.selection import Period, Selection, readable, selected
 from service.picture.steps import Steps, estimate_time, oldest_kept, steps_around
+from service.picture.turns import give_way
 from service.runtime.offload import offload
 from service.store import Store
 from service.tracking.entries import seq_of
@@ -17,7 +18,7 @@ from service.tracking.meta import name_in_meta
 from service.tracking.record import Track
 from service.tracking.setup import Setup
 
-_PIECE_BYTES = 25_000  # described, they take many times the room
+_PIECE_BYTES = 12_000  # described, they take many times the room
 _SMOOTHING_COST = 20  # of one entry, counted in ordinary rows
 
 
@@ -70,6 +71,7 @@ async def _runs(store: Store, export: Export) -> AsyncIterator[_Run]:
         ]
         for steps in await steps_around(store, tracks, export.start, export.end):
             if not await _entered_the_box(store, export, steps):
+                await give_way()
                 continue
             pages = _smoothed(store, steps) if export.smooth else steps.pages(store)
             room = export.limit

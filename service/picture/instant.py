@@ -4,9 +4,9 @@ After a track's latest estimate, this is its forecast. Between two estimates, it
 the earlier one, smoothed by the later: a path that bends to meet it, with its uncertainty.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import AsyncIterator
-from functools import partial
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ from filters.smoother import smooth
 from service.picture.formats import Piece
 from service.picture.selection import Found, Period, Selection, readable, selected
 from service.picture.steps import estimate_time, steps_around
-from service.runtime.offload import offload
+from service.picture.turns import give_way
 from service.store import Store
 from service.tracking.entries import Columns
 from service.tracking.estimates import Estimate, View, describe_columns
@@ -27,7 +27,7 @@ from service.tracking.meta import name_in_meta
 from service.tracking.record import Track
 from service.tracking.setup import Setup
 
-_COST = 20  # of one track, counted in ordinary rows
+_AT_ONCE = 32  # ordinary tracks
 
 
 class Instant(NamedTuple):
@@ -62,15 +62,19 @@ async def sightings(
     async for found in selected(store, selection, after, wanted, memory=True):
         seen: Sightings = {}
         for setup, tracks in (await _neighbours(store, instant, found)).items():
-            cost = _COST * setup.row_cost * len(tracks)
-            seen |= await offload(cost, partial(_sightings, instant, setup, tracks))
+            size = math.ceil(_AT_ONCE / setup.row_cost)
+            for start in range(0, len(tracks), size):
+                seen |= _sightings(instant, setup, tracks[start : start + size])
+                await give_way()
         yield {track_id: seen[track_id] for track_id in found if track_id in seen}
 
 
 async def in_pieces(batches: AsyncIterator[Sightings]) -> AsyncIterator[Piece]:
     async for batch in batches:
         for labels, run in groupby(batch.values(), lambda each: each.labels):
-            yield Piece(labels, [each.estimate for each in run])
+            estimates = [each.estimate for each in run]
+            for start in range(0, len(estimates), _AT_ONCE):
+                yield Piece(labels, estimates[start : start + _AT_ONCE])
 
 
 async def _neighbours(
