@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.service.trackers.harbour import ids, new_tracker, push, scan, scans
+from tests.service.trackers.harbour import CONFIG, ids, new_tracker, push, scan, scans
 from tests.support import api
 from tests.support.api import history, ok, open_socket, present, receive, refusal, seqs
 
@@ -73,3 +73,12 @@ def test_a_measurement_for_a_trackers_track_is_refused(server, name):
     [answer] = api.push_rows(server, [api.fix(20, track=track)])
     assert answer["error"]["status"] == 409
     assert present(server, track) == before
+
+
+def test_smoothing_holds_where_two_sensors_scans_cross(server):
+    name = new_tracker(server, sensors=dict.fromkeys("ab", CONFIG["sensor"]))
+    looks = [("a", 0), ("b", 0.4)]
+    push(server, name, [scan(t - lag, sensor=each) for t in range(1, 30) for each, lag in looks])
+    smoothed = history(server, f"{name}-1", smooth=True)
+    expected = [10 * each["time"] for each in smoothed]
+    assert [each["state"][0] for each in smoothed] == pytest.approx(expected, abs=3)
