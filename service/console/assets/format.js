@@ -57,7 +57,8 @@ export function formatDuration(seconds) {
   if (seconds < 60) return `${Math.floor(seconds)} s`;
   if (seconds < 7200) return `${Math.floor(seconds / 60)} min`;
   if (seconds < 172_800) return `${Math.floor(seconds / 3600)} h`;
-  return `${formatCount(Math.floor(seconds / 86_400))} d`;
+  const days = Math.floor(seconds / 86_400);
+  return days < 730 ? `${days} d` : `${formatCount(Math.floor(days / 365.25))} y`;
 }
 
 /** The smallest of 1, 2, 5, 10, 20... times a power of ten that is at least `value`. */

@@ -39,7 +39,11 @@ export function speedFigure(metresASecond) {
   return speed < 99.95 ? speed.toFixed(1) : formatNumber(Math.round(speed), 6);
 }
 
-export const altitudeFigure = (metres) => formatNumber(Math.round(metres / units().short.size), 7);
+export function altitudeFigure(metres) {
+  const altitude = metres / units().short.size;
+  const step = Math.abs(altitude) < 1000 ? 1 : 10;
+  return formatNumber(step * Math.round(altitude / step), 7);
+}
 
 export const formatSpeed = (speed) => `${speedFigure(speed)} ${units().speed.name}`;
 export const formatAltitude = (metres) => `${altitudeFigure(metres)} ${units().short.name}`;

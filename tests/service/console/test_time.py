@@ -6,7 +6,7 @@ import time
 from playwright.sync_api import expect
 from pytest import approx
 
-from tests.service.console.traffic import GPS, add_track, eastbound, moored
+from tests.service.console.traffic import GPS, add_track, eastbound, moored, plot
 
 NOON = 1_452_600_000  # 2016-01-12 12:00 UTC
 
@@ -84,11 +84,31 @@ def test_the_slider_reaches_back_past_what_the_console_holds(visit, service, cli
     expect(console.figure("Time")).to_have_text("900 s")
 
 
-def test_playback_runs_from_the_first_kept_estimate_to_the_present(visit, service, client):
-    add_track(client, "a", eastbound(range(600)), history=500)
+def test_playback_goes_on_through_more_history_than_one_request_brings(visit, service, client):
+    add_track(client, "a", eastbound(range(14_000)), history=14_000)
     console = visit(f"{service.url}/#track=a")
     page = console.page
-    expect(console.figure("Time")).to_have_text("599 s")
+    expect(console.figure("Time")).to_have_text("13,999 s")
+    page.select_option("#pace", "3600")
+    slide_to(console, 0)
+    expect(console.figure("Time")).to_have_text("0 s")
+    page.click("#play")
+    ages = set()
+
+    def has_ended():
+        ages.add(console.figure("Age").inner_text())
+        return page.get_attribute("#live", "aria-pressed") == "true"
+
+    console.until(has_ended, seconds=120)
+    assert ages == {"0 s"}
+
+
+def test_playback_starts_at_the_first_kept_estimate_and_skips_silence(visit, service, client):
+    add_track(client, "a", eastbound(range(600)), history=500)
+    add_track(client, "a year on", [plot(3e7, 0, 5000)])
+    console = visit(f"{service.url}/#track=a")
+    page = console.page
+    expect(console.figure("Status")).to_have_text("silent")
     page.select_option("#pace", "1")
     page.get_by_role("button", name="Play", exact=True).click()
     expect(console.figure("Time")).to_have_text(re.compile(r"^1[0-4]\d s$"))

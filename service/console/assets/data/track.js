@@ -80,12 +80,12 @@ export class Track {
     this.trim(capacity);
   }
 
-  /** Takes a stretch of the past, keeping up to `capacity` samples that lead up to it. */
-  recall(history, capacity) {
-    const from = history[0]?.seq ?? Infinity;
-    const before = this.recalled.filter(({ seq }) => seq < from).slice(-capacity);
-    const joins = history.length === 0 || before.at(-1)?.seq === from - 1;
-    this.recalled = [...(joins ? before : []), ...this.#samplesOf(history)];
+  /** Adds to the past. Of what lies before `since`, it keeps `capacity` samples for the trail. */
+  recall(history, since, capacity) {
+    const last = this.recalled.at(-1)?.seq ?? 0;
+    const run = [...this.recalled, ...this.#samplesOf(history.filter(({ seq }) => seq > last))];
+    const older = run.filter(({ time }) => time < since).length;
+    this.recalled = run.slice(Math.max(0, older - capacity));
     this.revision += 1;
   }
 

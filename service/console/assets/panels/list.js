@@ -64,7 +64,9 @@ export function showList(picture, plan) {
       heading.dataset.order = ["descending", "", "ascending"][direction + 1];
       setText(heading.lastElementChild, COLUMNS[heading.value].unit?.() ?? "");
     }
-    const hasAltitudes = matches.some((entry) => COLUMNS.altitude.value(entry) !== null);
+    const hasAltitudes = picture.entries.some(
+      (entry) => picture.isInFrame(entry.track) && COLUMNS.altitude.value(entry),
+    );
     byId("tracks").classList.toggle("flat", !hasAltitudes);
     const silent = picture.entries.filter(
       (entry) => picture.isInFrame(entry.track) && FILTERS.silent(entry),

@@ -13,12 +13,13 @@ export function showTimeline(picture) {
   let beginnings = { times: [], askedAt: -Infinity };
   let playing = null;
   let isHeld = false;
+  let isSkipping = false;
 
   /** The service is asked where its history begins only once someone reaches for it. */
   function findBeginnings() {
     if (performance.now() - beginnings.askedAt > BEGINNINGS_LAST_MS) {
       beginnings.askedAt = performance.now();
-      beginnings.found = picture.recall.beginnings().then(
+      beginnings.found = picture.recall.firstTimes().then(
         (times) => {
           beginnings.times = times;
           render();
@@ -32,7 +33,7 @@ export function showTimeline(picture) {
   function span() {
     const { time: end, oldest } = picture.clock;
     const start = beginnings.times
-      .filter((time) => time !== null && isUnixTime(time) === isUnixTime(end))
+      .filter((time) => isUnixTime(time) === isUnixTime(end))
       .reduce((a, b) => Math.min(a, b), oldest);
     const reach = Number(preferences.reach) || Infinity;
     return [Math.min(picture.past ?? end, Math.max(start, end - reach)), end];
@@ -50,6 +51,23 @@ export function showTimeline(picture) {
     if (isPresent) pause();
   }
 
+  function step(seconds) {
+    const { past, entries, isWhole, recall } = picture;
+    if (past === null) return pause();
+    if (isHeld || isSkipping || !recall.prepare(past + seconds)) return;
+    const isShown = ({ track, presence }) => presence === 1 && picture.isInFrame(track);
+    if (!isWhole || entries.some(isShown)) return goTo(past + seconds);
+    skipSilence(past + seconds);
+  }
+
+  async function skipSilence(from) {
+    const { past } = picture;
+    isSkipping = true;
+    const times = await picture.recall.firstTimes(from).catch(() => [from]);
+    isSkipping = false;
+    if (playing && picture.past === past) goTo(Math.min(...times));
+  }
+
   async function start() {
     if (picture.past === null) {
       await findBeginnings();
@@ -61,8 +79,7 @@ export function showTimeline(picture) {
       const now = performance.now();
       const seconds = (Math.min(now - before, 1000) / 1000) * Number(pace.value);
       before = now;
-      if (picture.past === null) pause();
-      else if (picture.isWhole && !isHeld) goTo(picture.past + seconds);
+      step(seconds);
     }, STEP_MS);
     render();
   }

@@ -15,7 +15,7 @@ import { drawEllipse, drawHalo, drawPlots, drawTarget, drawTrail, drawVector } f
 
 const MOST_TRAIL_POINTS = 6000;
 const MOST_ORDINARY_PLOTS = 1500;
-const MOST_LABELS = 150;
+const MOST_LABELS = 250;
 const MOST_RADARS = 64;
 // The area that a target needs, in pixels, for its label to have a second line.
 const ROOM_FOR_FIGURES = 14_000;

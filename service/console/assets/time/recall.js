@@ -7,8 +7,8 @@ import { intervalOf } from "./silence.js";
 
 const WANTED_ESTIMATES = 8000;
 const MOST_ESTIMATES = 30_000;
-// Shares of the stretch: what lies behind the time asked for, and what is left when more is fetched.
-const BEHIND = 0.5;
+// A stretch has as many seconds as hold about that many estimates. More is fetched when the time
+// comes within this share of either end.
 const RESERVE = 0.2;
 const SHORTEST_SECONDS = 0.01;
 const RETRY_MS = 2000;
@@ -21,33 +21,30 @@ export class Recall {
   #held = null;
   #seconds = null;
   #fetching = false;
-  #wanted = null;
 
   constructor(tracks, changed) {
     this.#tracks = tracks;
     this.#changed = changed;
   }
 
-  /** Resolves to the time of the oldest kept estimate of each track. */
-  async beginnings() {
-    if (!this.#lacksSince(-Infinity)) return [];
-    const firsts = await exportEstimates({ limit: 1 }, MOST_ESTIMATES);
-    return (firsts ?? []).map(({ time }) => time);
+  /** Resolves to the time of each track's first kept estimate, or of its first since a time. */
+  async firstTimes(from) {
+    const firsts = await exportEstimates({ limit: 1, ...(from && { from }) }, MOST_ESTIMATES);
+    return (firsts ?? []).map(({ time }) => time).filter((time) => time !== null);
   }
 
   /** Whether the picture at this time is whole. If it is not, or soon will not be, fetches more. */
   prepare(time) {
-    this.#wanted = time;
     const seconds = (this.#seconds ??= this.#firstGuess());
     if (!this.#lacksSince(time - RESERVE * seconds)) return true;
     const [from, to] = this.#held ?? [Infinity, -Infinity];
-    const reserve = RESERVE * (to - from);
+    const reserve = RESERVE * Math.min(seconds, to - from);
     if (!(time >= from + reserve && time <= to - reserve)) this.#fetch(time, seconds);
     return (time >= from && time <= to) || !this.#lacksSince(time);
   }
 
   forget() {
-    this.#wanted = this.#held = this.#seconds = null;
+    this.#held = this.#seconds = null;
     this.failure = "";
     for (const track of this.#tracks.byId.values()) track.forgetPast();
   }
@@ -62,18 +59,25 @@ export class Recall {
     return WANTED_ESTIMATES / (rate || 1);
   }
 
+  /** Playing on needs only the next half of a stretch; a jump needs a whole one. */
   async #fetch(time, seconds) {
     if (this.#fetching) return;
     this.#fetching = true;
-    const [from, to] = [time - BEHIND * seconds, time + (1 - BEHIND) * seconds];
+    const held = this.#held;
+    const playsOn = held !== null && time > (held[0] + held[1]) / 2 && time < held[1] + seconds / 4;
+    const from = playsOn ? held[1] : time - seconds / 2;
+    const to = playsOn ? from + seconds / 2 : from + seconds;
     try {
       const estimates = await exportEstimates({ from, to, ...IN_FULL }, MOST_ESTIMATES);
       if (!estimates && seconds < SHORTEST_SECONDS) throw new Error("too many estimates at once");
-      if (this.#wanted !== null) {
+      // Playback may have ended meanwhile.
+      if (this.#seconds !== null && this.#held === held) {
         this.failure = "";
-        this.#seconds =
-          seconds * (estimates ? Math.min(2, WANTED_ESTIMATES / estimates.length) : 0.2);
-        if (estimates) this.#keep(estimates, from, to);
+        this.#seconds = estimates
+          ? Math.min(2 * seconds, ((to - from) * WANTED_ESTIMATES) / estimates.length)
+          : seconds / 5;
+        const since = playsOn ? Math.max(held[0], time - seconds / 2) : from;
+        if (estimates) this.#keep(estimates, [since, to], playsOn);
       }
     } catch (error) {
       this.failure = error.message || "refused";
@@ -83,13 +87,13 @@ export class Recall {
     this.#changed();
   }
 
-  #keep(estimates, from, to) {
+  #keep(estimates, stretch, playsOn) {
     const byTrack = Map.groupBy(estimates, ({ track }) => track);
-    const continues = this.#held?.[0] <= from && from <= this.#held[1];
     for (const track of this.#tracks.byId.values()) {
-      if (!continues) track.forgetPast();
-      if (track.latest) track.recall(byTrack.get(track.id) ?? [], this.#tracks.capacity(track));
+      if (!playsOn) track.forgetPast();
+      const history = (track.latest && byTrack.get(track.id)) ?? [];
+      track.recall(history, stretch[0], this.#tracks.capacity(track));
     }
-    this.#held = [from, to];
+    this.#held = stretch;
   }
 }
