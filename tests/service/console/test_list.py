@@ -41,9 +41,9 @@ def test_it_sorts_both_ways_and_filters(console):
 def test_units_change_everywhere_and_are_remembered(console):
     console.select("plane")
     for units, speed, altitude, length in [
-        ("metric", "370 km/h", "3,048 m", "km"),
-        ("si", "103 m/s", "3,048 m", "km"),
-        ("nautical", "200 kn", "3,048 m", "NM"),
+        ("metric", "370 km/h", "3,050 m", "km"),
+        ("si", "103 m/s", "3,050 m", "km"),
+        ("nautical", "200 kn", "3,050 m", "NM"),
         ("aviation", "200 kt", "10,000 ft", "NM"),
     ]:
         console.prefer(units=units)

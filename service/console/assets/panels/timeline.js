@@ -54,10 +54,11 @@ export function showTimeline(picture) {
   function step(seconds) {
     const { past, entries, isWhole, recall } = picture;
     if (past === null) return pause();
-    if (isHeld || isSkipping || !recall.prepare(past + seconds)) return;
+    const next = past + Math.min(seconds, recall.longestStep(past));
+    if (isHeld || isSkipping || !recall.prepare(next)) return;
     const isShown = ({ track, presence }) => presence === 1 && picture.isInFrame(track);
-    if (!isWhole || entries.some(isShown)) return goTo(past + seconds);
-    skipSilence(past + seconds);
+    if (!isWhole || entries.some(isShown)) return goTo(next);
+    skipSilence(next);
   }
 
   async function skipSilence(from) {

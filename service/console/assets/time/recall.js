@@ -43,6 +43,11 @@ export class Recall {
     return (time >= from && time <= to) || !this.#lacksSince(time);
   }
 
+  /** How far playback may go in one step from this time, and stay within what is fetched next. */
+  longestStep(time) {
+    return this.#lacksSince(time) ? RESERVE * this.#seconds : Infinity;
+  }
+
   forget() {
     this.#held = this.#seconds = null;
     this.failure = "";
