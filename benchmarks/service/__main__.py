@@ -2,13 +2,16 @@ import argparse
 
 import uvloop
 
+from benchmarks.service.backlogs import backlogs, holds
+from benchmarks.service.cluster import cluster
 from benchmarks.service.delays import fairness, fan_out, start
 from benchmarks.service.faults import faults
 from benchmarks.service.growth import growth
 from benchmarks.service.throughput import throughput
 from service.hosting.serve import allow_many_sockets
 
-PARTS = {part.__name__: part for part in (throughput, growth, fan_out, fairness, start, faults)}
+_PARTS = (throughput, cluster, growth, backlogs, fan_out, fairness, holds, start, faults)
+PARTS = {part.__name__: part for part in _PARTS}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks.service")
 parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; default: all")

@@ -81,19 +81,20 @@ async def push_rows(request: Request) -> Response:
     profile = await parts.catalog.profile(query.profile) if query.profile else None
     content_type = request.headers.get("content-type", "")
     media_type = content_type.partition(";")[0].strip().lower()
+    by_slot = parts.store.router.is_cluster
     headers: dict[str, str] = {}
 
     def from_json(file: BinaryIO) -> Submission:
         rows = parse_json(file.read())
         if not isinstance(rows, list):
             raise Problem(422, "body: got one JSON value, expected an array of rows")
-        return for_many_tracks(rows, query.view, query.profile)
+        return for_many_tracks(rows, query.view, query.profile, by_slot=by_slot)
 
     def from_table(file: BinaryIO) -> Submission:
         rows, table = read_rows(file, content_type, query, profile)
         if table.columns:
             headers["Steadytrack-Columns"] = json.dumps(dict(table.columns))
-        return for_many_tracks(rows, query.view, query.profile, table.format == "csv")
+        return for_many_tracks(rows, query.view, query.profile, table.format == "csv", by_slot)
 
     with Body(request, parts.body_bytes) as body:
         await body.read(may_be_table=media_type != JSON)

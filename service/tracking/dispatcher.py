@@ -19,7 +19,7 @@ from service.tracking.submission import JOB_ROWS, Job, Submission
 # One is computed while the store syncs another; more would only make each smaller.
 _FLIGHTS = 2
 # The jobs of a long request are full already, and with more in flight neither side waits.
-_FLIGHTS_OF_SPANS = 4
+_FULL_FLIGHTS = 4
 # A flight that takes longer than this stops counting, so that it holds up only its own tracks.
 _SLOW_FLIGHT_SECONDS = 0.02
 _QUEUED_JOBS = 5  # of one submission
@@ -61,7 +61,7 @@ class Dispatcher:
             asyncio.get_running_loop().call_soon(self._dispatch)
 
     def _has_room(self) -> bool:
-        most = _FLIGHTS_OF_SPANS if self._queue[0].submission.in_spans else _FLIGHTS
+        most = _FULL_FLIGHTS if len(self._queue[0].submission.parts) > 1 else _FLIGHTS
         return len(self._counted) < most
 
     def _dispatch(self) -> None:

@@ -3,6 +3,7 @@
 import contextlib
 import math
 
+from service.runtime.offload import offload
 from service.schemas import times
 from service.schemas.limits import WINDOW
 from service.schemas.problems import Problem
@@ -29,7 +30,7 @@ async def reach_back(store: Store, loaded: Loaded, work: Work) -> None:
     await extend(seq + 1 - progress.request_rows)
     if seq - len(entries) < oldest:
         return
-    moments = _times_in(work)
+    moments = await offload(sum(len(indices) for _, indices in work), lambda: _times_in(work))
     if max([progress.time, *moments]) >= progress.due:
         await extend(oldest)
         return

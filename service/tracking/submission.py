@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from service.schemas.measurements import valid_measurement, valid_measurements, valid_rows
 from service.schemas.problems import Problem
 from service.store import StoreError
+from service.store.keys import bucket_of
 from service.tracking.estimates import Estimate, View, to_json
 
 # A request is committed in jobs of about this many rows, so that others get a turn in between.
@@ -107,19 +108,22 @@ def for_one_track(track_id: str, body: object, view: View) -> Submission:
 
 
 def for_many_tracks(
-    body: object, view: View, profile: str | None, from_table: bool = False
+    body: object, view: View, profile: str | None, from_table: bool = False, by_slot: bool = False
 ) -> Submission:
-    """Rows that name their tracks. A bad one is refused alone."""
+    """Rows that name their tracks. A bad one is refused alone.
+
+    A cluster takes a call for each slot of each job, so `by_slot` keeps a slot's rows together.
+    """
     is_array = isinstance(body, list)
     rows = body if isinstance(body, list) else [body]
-    if len(rows) > JOB_ROWS and (spans := _spans(rows)):
+    if len(rows) > JOB_ROWS and not by_slot and (spans := _spans(rows)):
         answers = [None] * len(rows)
         return Submission(rows, spans, answers, view, True, False, profile, from_table, True)
     rows = valid_rows(rows)
     indices, ids = _good_rows(rows)
     # A refused row is its own answer, and each of the others will be replaced by its own.
     return Submission(
-        rows, _parts(ids, indices), rows.copy(), view, is_array, False, profile, from_table
+        rows, _parts(ids, indices, by_slot), rows.copy(), view, is_array, False, profile, from_table
     )
 
 
@@ -144,12 +148,15 @@ def _spans(rows: list[Any]) -> list[Part]:
     return [(ids[start:end], range(start, end)) for start, end in bounds]
 
 
-def _parts(ids: list[str], indices: list[int]) -> list[Part]:
+def _parts(ids: list[str], indices: list[int], by_slot: bool) -> list[Part]:
     """A track's rows are never split: they are one commit, and a retry knows them all."""
     if len(ids) <= JOB_ROWS:
         return [(ids, indices)]
     parts: list[tuple[list[str], list[int]]] = []
-    for track_id, its_indices in _by_track(ids, indices).items():
+    tracks = list(_by_track(ids, indices).items())
+    if by_slot:
+        tracks.sort(key=lambda track: bucket_of(track[0].encode()))
+    for track_id, its_indices in tracks:
         if not parts or len(parts[-1][0]) >= JOB_ROWS:
             parts.append(([], []))
         parts[-1][0].extend([track_id] * len(its_indices))
