@@ -1,6 +1,6 @@
 """Loads or compiles all of the service's machine code, so that no request waits for it."""
 
-import service.tracking.places  # noqa: F401 (its compiled functions join the filters')
+import service.tracking.record_table  # noqa: F401 (its compiled functions join the filters')
 from filters import warm_up
 
 __all__ = ["warm_up"]
