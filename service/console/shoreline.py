@@ -102,9 +102,8 @@ def shores_in(zoom: int, column: int, row: int) -> list[Shore]:
     near_runs = outlines.runs.touching(low, high)
     shores = []
     for index in found[np.argsort(outlines.levels[found], kind="stable")]:
-        ring = outlines.places[
-            _worth_reading(*outlines.starts[index : index + 2], near_runs)
-        ].astype(float)
+        start, stop = outlines.starts[index : index + 2]
+        ring = outlines.places[_worth_reading(start, stop, near_runs)].astype(float)
         for axis in 0, 1:
             if outlines.boxes.south_west[index, axis] < low[axis]:
                 ring = _cut(ring, ring[:, axis] - low[axis])
@@ -140,7 +139,7 @@ def _cut(ring: Points, inside_by: Points) -> Points:
 def _mercator(places: Points) -> Points:
     """From 0 to 1 across the world, eastwards and southwards."""
     lon, lat = np.radians(places).T
-    return 0.5 + np.column_stack([lon, -np.arcsinh(np.tan(lat))]) / math.tau
+    return np.column_stack([0.5 + lon / math.tau, 0.5 - np.arcsinh(np.tan(lat)) / math.tau])
 
 
 def _place_at(point: Points) -> tuple[float, float]:
