@@ -50,7 +50,6 @@ def source_of(
     config: str | None,
     feed: tuple[str | None, str | None, list[str] | None, list[str] | None],
     table: tuple[list[str] | None, list[str] | None, bool | None, str | None, str | None],
-    associate: bool = False,
 ) -> "Source":
     """`feed` is format, date, site, select. `table` is the options above, from Column on."""
     from service.feeds import FeedOptions
@@ -62,7 +61,7 @@ def source_of(
         options = ReadOptions.parse(
             column or [], unit or [], day_first=day_first, decimal=decimal, encoding=encoding
         )
-        return Source(file, parsed_config(config), options, FeedOptions.parse(*feed), associate)
+        return Source(file, parsed_config(config), options, FeedOptions.parse(*feed))
     except ValueError as error:
         raise Failure(f"--{error}") from None
 

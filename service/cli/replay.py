@@ -1,6 +1,7 @@
 """`steadytrack replay`."""
 
 import math
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
@@ -70,7 +71,8 @@ def replay(
     _require_positive({"speed": speed, "max-speed": max_speed, "scan-period": scan_period})
     _check(plot, prefix, smooth and append)
     feed, table = (format, date, site, select), (column, unit, day_first, decimal, encoding)
-    source = reading.source_of(file, config, feed, table, associate)
+    source = reading.source_of(file, config, feed, table)
+    source = replace(source, associate=associate, max_speed=max_speed, scan_period=scan_period)
     try:
         if url is not None:
             Connection(url, api_key, timeout=0, retry_for=0)
@@ -78,9 +80,7 @@ def replay(
         raise Failure(f"--{error}") from None
     output = None if output == Path("-") else output
     key = api_key if url else None
-    job = Job(
-        source, url, key, output, plot, speed, smooth, prefix, append, keep, max_speed, scan_period
-    )
+    job = Job(source, url, key, output, plot, speed, smooth, prefix, append, keep)
     with reading.as_command():
         run(job)
 

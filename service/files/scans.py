@@ -60,6 +60,7 @@ class Scanner(Generic[TagT]):
     def add(self, row: Row, tag: TagT) -> list[Scan[TagT]]:
         """Returns the scans that this row's time shows to be over."""
         time, sensor = row["time"], row.get("sensor")
+        sensor = None if sensor is None else str(sensor)
         over = self.close(before=time)
         if sensor not in self._open:
             start = time

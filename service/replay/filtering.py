@@ -24,7 +24,7 @@ _ONLY_OF_TRACKS = {"model", "kernel", "algorithm", "weights", "initial", "max_fu
 
 
 def tracker_config(job: Job, intake: Intake, config: dict[str, Any]) -> dict[str, Any]:
-    max_speed = job.max_speed or config.get("max_speed") or intake.max_speed
+    max_speed = job.source.top_speed() or intake.max_speed
     if max_speed is None:
         raise ReplayError("Detections need the targets' top speed in m/s: give --max-speed V")
     # What the user gave stays where there is nothing else for it, so that the service says why not.
@@ -55,7 +55,7 @@ def filter_rows(
         if has_plots:
             name = job.prefix + str(job.source.config.get("id") or ONLY_TRACK)
             target.put_tracker(job, url, name, for_tracker | history)
-            period = job.scan_period or intake.scan_period
+            period = job.source.scan_period or intake.scan_period
             associator = Associator(job, client, results, name, period)
         # Finished tracks are deleted, or the temporary store would grow with the file.
         frees = job.url is None and (job.smooth or spool.tracks > _TRACKS_KEPT)

@@ -28,3 +28,5 @@ class Intake:
     """The components of a sensor that was picked from the columns, and has no noise yet."""
     max_speed: float | None = None
     scan_period: float | None = None
+    runs: Sequence[Row] = ()
+    """Some detections, linked into tracks, in which to measure the noise."""

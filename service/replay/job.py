@@ -21,6 +21,12 @@ class Source:
     table: ReadOptions = field(default_factory=ReadOptions)
     feed: FeedOptions = field(default_factory=FeedOptions)
     associate: bool = False
+    max_speed: float | None = None
+    scan_period: float | None = None
+
+    def top_speed(self) -> float | None:
+        given = self.max_speed or self.config.get("max_speed")
+        return given if isinstance(given, float | int) else None
 
 
 @dataclass(frozen=True)
@@ -35,8 +41,6 @@ class Job:
     prefix: str = ""
     append: bool = False
     keep: bool = False
-    max_speed: float | None = None
-    scan_period: float | None = None
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

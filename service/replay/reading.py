@@ -27,7 +27,8 @@ def read_file(intake: Intake, spool: Spool, report: Report) -> dict[str, Any]:
 
     sensors = sensors_of(intake.config)
     type = next(iter(sensors.values()))["type"]
-    noise, from_scatter = assumed_sensor(type, intake.unknown_noise, spool.sample(50, 400))
+    rows = intake.runs or spool.sample(50, 400)
+    noise, from_scatter = assumed_sensor(type, intake.unknown_noise, rows)
     sensors = {name: noise | sensor for name, sensor in sensors.items()}
     config = intake.config | (
         {"sensor": sensors[None]} if None in sensors else {"sensors": sensors}

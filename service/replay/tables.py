@@ -11,6 +11,7 @@ from service.files.motion import number
 from service.replay.aids import settle_aids
 from service.replay.intake import ONLY_TRACK, Intake, Numbered, Say
 from service.replay.job import ReplayError, Source
+from service.replay.linking import antenna_period, linked
 from service.replay.picking import pick_sensor
 from service.replay.sensors import SENSOR_KINDS, Trimmer, fields_of, sensors_of
 from service.schemas.limits import MAX_SENSORS
@@ -49,7 +50,8 @@ def table_intake(source: Source, stream: BinaryIO, say: Say) -> Intake:
     if picked and table.looks_like_degrees:
         raise FileError(table.looks_like_degrees + ", or --unit x=m if they are metres")
     sample = [row for row in islice(table, _ROWS_STUDIED) if isinstance(row, dict)]
-    aids = settle_aids(table, sample, picked=bool(picked))
+    period, runs = _study_detections(source, sample, say) if source.associate else (None, [])
+    aids = settle_aids(table, runs or sample, picked=bool(picked))
     if aids.units or aids.unused:
         fields -= aids.unused
         table = read(replace(options, units={**options.units, **aids.units}))
@@ -65,14 +67,12 @@ def table_intake(source: Source, stream: BinaryIO, say: Say) -> Intake:
     taken = {
         name: frozenset(fields) if picked else fields_of(each) for name, each in sensors.items()
     }
-    passes = _Passes(table, Trimmer(taken), _midnight(source, sample, say), say)
-    keys = {key for _, row in Trimmer(taken).trimmed(enumerate(sample)) for key in cast(Row, row)}
-    keys |= {"track", *table.columns} & Trimmer(taken).fields
-    if any(name.endswith("_std") for name in table.columns):
-        keys.add("std")
-    ordered = [key for key in FIELDS if key in keys and not key.endswith("_std")]
-    ordered += sorted(keys - set(FIELDS))
-    return Intake(config, ordered, passes.rows, table.other_columns, passes.names, picked)
+    trimmer = Trimmer(taken)
+    passes = _Passes(table, trimmer, _midnight(source, sample, say), say)
+    columns = _columns_of(table, trimmer, sample)
+    return Intake(
+        config, columns, passes.rows, table.other_columns, passes.names, picked, None, period, runs
+    )
 
 
 class _Passes:
@@ -104,6 +104,22 @@ class _Passes:
                         )
                     previous, row["time"] = time, time + self._midnight
             yield line, row
+
+
+def _study_detections(
+    source: Source, sample: list[Row], say: Say
+) -> tuple[float | None, list[Row]]:
+    period = source.scan_period
+    if period is None and (period := antenna_period(sample)):
+        say(f"The bearings show that the antenna turns in {period:g} s, which is taken as a scan.")
+    return period, linked(sample, period, source.top_speed() or 0.0)
+
+
+def _columns_of(table: Table, trimmer: Trimmer, sample: list[Row]) -> list[str]:
+    keys = {"track", *table.columns, *(key for row in sample for key in row)}
+    if any(name.endswith("_std") for name in table.columns):
+        keys.add("std")
+    return sorted(keys & trimmer.fields, key=lambda key: ([*FIELDS, key].index(key), key))
 
 
 def _names_sensors(stream: BinaryIO, options: ReadOptions, format: Format | None) -> bool:

@@ -64,17 +64,24 @@ def test_empty_scans_count_and_bad_rows_cost_only_themselves(associate):
     assert len(tracks_of(done.rows, "a")) == 1
 
 
-def test_plots_with_their_own_times_are_grouped_by_the_antennas_turn(associate):
+@pytest.mark.parametrize("flags", [["--scan-period", 4], []])
+def test_plots_with_their_own_times_are_grouped_by_the_antennas_turn(associate, flags):
     noise, lines = random.Random(6), ["track,time,range,bearing\n"]
     for turn in range(30):
-        for truth, y in (("a", 9000), ("b", -7000)):
+        for truth, y in (("a", 9000), ("b", -7000), ("c", 30_000)):
             x = 600 * turn - 9000
             bearing = math.degrees(math.atan2(x, y)) % 360
             distance = math.hypot(x, y) + noise.gauss(0, 10)
             time = 4 * turn + 4 * ((bearing + 90) % 360) / 360
             lines.append(f"{truth},{time:.3f},{distance:.1f},{bearing:.3f}\n")
-    rows = associate(lines, "--scan-period", 4, config=RADAR, speed=300).rows
-    assert {*tracks_of(rows, "a"), *tracks_of(rows, "b")} == {"track-1", "track-2"}
+    done = associate(lines, *flags, config=RADAR, speed=300)
+    rows = done.rows
+    assert "in 30 scans" in done.stderr or "in 31 scans" in done.stderr
+    assert {*tracks_of(rows, "a"), *tracks_of(rows, "b"), *tracks_of(rows, "c")} == {
+        "track-1",
+        "track-2",
+        "track-3",
+    }
 
 
 def test_smoothing_improves_a_trackers_tracks(associate):
@@ -98,6 +105,12 @@ def test_only_clutter_is_a_result_too(associate, tmp_path):
     done = associate(lines, "--plot", tmp_path / "none.png")
     assert [row["status"] for row in done.rows] == ["clutter"] * 8
     assert (tmp_path / "none.png").exists()
+
+
+def test_the_noise_is_measured_in_runs_of_nearest_detections(associate):
+    said = associate(scene(60), config="{}").stderr
+    config = json.loads(said.split("--config '")[1].split("'")[0])
+    assert 2 < config["sensor"]["std"][0] < 4.5
 
 
 def test_the_top_speed_is_asked_for(replay):
