@@ -27,8 +27,17 @@ def read_file(intake: Intake, spool: Spool, report: Report) -> dict[str, Any]:
 
     sensors = sensors_of(intake.config)
     type = next(iter(sensors.values()))["type"]
-    rows = intake.runs or spool.sample(50, 400)
-    noise, from_scatter = assumed_sensor(type, intake.unknown_noise, rows)
+    rows = list(intake.runs or spool.sample(50, 400))
+    # Sensors differ by more than the best one's scatter, so all get the noise of the worst.
+    noise, from_scatter = max(
+        (
+            assumed_sensor(
+                type, intake.unknown_noise, [r for r in rows if name in (None, r.get("sensor"))]
+            )
+            for name in sensors
+        ),
+        key=lambda guess: list(guess[0].values()),
+    )
     sensors = {name: noise | sensor for name, sensor in sensors.items()}
     config = intake.config | (
         {"sensor": sensors[None]} if None in sensors else {"sensors": sensors}

@@ -64,6 +64,7 @@ def table_intake(source: Source, stream: BinaryIO, say: Say) -> Intake:
         say(sentence)
 
     sensors = sensors_of(config)
+    fields -= {"sensor"}
     taken = {
         name: frozenset(fields) if picked else fields_of(each) for name, each in sensors.items()
     }
