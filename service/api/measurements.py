@@ -44,7 +44,10 @@ _ROWS: Schema = as_json(array_of(any_of(ref("Row"), _ANY_ROW)), rows=[{"track": 
     ),
 )
 async def push(request: Request) -> Response:
-    """An estimate for an object, an array for an array. One bad row refuses the whole array."""
+    """An estimate for an object, an array for an array. One bad row refuses the whole array.
+
+    The `Steadytrack-Too-Late` header counts the rows from before the kept history, if any.
+    """
     parts = parts_of(request)
     track_id, view = request.path_params["id"], query_of(request, Full).view
     with Body(request, parts.body_bytes) as body:

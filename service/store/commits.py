@@ -41,11 +41,11 @@ def unsealed(stored: bytes) -> tuple[bytes, bytes]:
 
 
 class Commit:
-    def __init__(self, router: Router, keys: Keys, lease_holder: bytes, token: bytes = b"") -> None:
+    def __init__(self, router: Router, keys: Keys, lease_holder: bytes) -> None:
         self._router = router
         self._keys = keys
         self._holder = lease_holder
-        self._token = token or os.urandom(_TOKEN_BYTES)
+        self._token = os.urandom(_TOKEN_BYTES)
         self._staged: dict[Address, tuple[bytes, int]] = {}  # a list, and its length
 
     def versions(self, writes: list[Write]) -> list[bytes]:

@@ -70,13 +70,10 @@ class Store:
         return found
 
     async def commit(
-        self, writes: list[Write], holder: bytes = b"", token: bytes = b""
+        self, writes: list[Write], holder: bytes = b""
     ) -> list[bytes | StoreError | None]:
-        """Applies each write atomically. Gives its new version, a StoreError, or CONFLICT.
-
-        Writes that are sent again with the same `token`, 8 bytes, change nothing and succeed.
-        """
-        commit = Commit(self.router, self.keys, holder, token)
+        """Applies each write atomically. Gives its new version, a StoreError, or CONFLICT."""
+        commit = Commit(self.router, self.keys, holder)
         await commit.stage(writes)
         groups = self.by_slot([write[0] for write in writes])
         calls = [

@@ -10,6 +10,7 @@ from filters import Status
 from filters.forecast import forecast as predict
 from filters.smoother import smooth as smooth_steps
 from service.runtime.offload import offload
+from service.schemas.limits import WINDOW
 from service.schemas.problems import Problem, bad_field, shown
 from service.store import Store
 from service.tracking.entries import Columns, seq_of
@@ -47,12 +48,29 @@ async def read_history(
         store, track, first, seq if smooth else min(seq, first + limit - 1)
     )
     if smooth and entries:
-        if first > oldest and setup.entries.steps(entries) != entries:
-            entries[:0] = await load_entries(store, track, oldest, seq - len(entries))
+        if await offload(len(entries), lambda: setup.entries.steps(entries) != entries):
+            entries[:0] = await load_entries(
+                store, track, max(1, oldest - WINDOW), seq - len(entries)
+            )
+            entries, after = await offload(len(entries), lambda: _slots(track, entries, after))
         cost = len(entries) * setup.row_cost * _SMOOTHING_COST
         whole = await offload(cost, lambda: smoothed(track, entries))
         entries = whole[bisect_right(whole, after, key=seq_of) :]
     return History(track, entries[:limit])
+
+
+def _slots(track: Track, entries: list[bytes], after: int) -> tuple[list[bytes], int]:
+    """The slots to smooth where late rows have moved the steps, and the seq to show them after.
+
+    They hold the steps of the history's answers if the log has all those, and else its latest.
+    """
+    kept = min(track.setup.config.history, len(entries))
+    before = track.seq - kept
+    steps = track.setup.entries.steps(entries)
+    wanted = [slot for slot, step in enumerate(steps) if seq_of(step) > before]
+    if len(wanted) == kept:
+        return entries[wanted[0] :], max(after, before)
+    return entries[-kept:], after
 
 
 def smoothed(track: Track, entries: list[bytes]) -> list[bytes]:

@@ -1,4 +1,5 @@
 import random
+import re
 
 import pytest
 
@@ -12,9 +13,11 @@ from tests.support.api import (
     metric,
     new_id,
     new_profile,
+    open_socket,
     post,
     present,
     push,
+    receive,
     seqs,
     statuses,
 )
@@ -151,3 +154,34 @@ def test_smoothing_after_a_seq_includes_the_late_rows(server):
     whole = history(server, track, smooth=True)
     assert seqs(whole) == list(range(1, 121))
     assert history(server, track, smooth=True, after=65, limit=20) == whole[65:85]
+
+
+def test_a_subscriber_hears_each_row_of_a_backlog_once(server):
+    track = create(server)
+    push(server, track, fixes([0, *range(50, 90)]))
+    with open_socket(server, f"/v1/tracks/{track}/stream") as socket:
+        answers = push(server, track, fixes([90, *range(1, 50), 91]))
+        answers.append(push(server, track, fix(92)))
+        assert receive(socket, 52) == answers
+
+
+def test_a_long_request_shorter_than_the_history_reaches_the_store_in_pieces(start_server):
+    server = start_server()
+    track = create(server, history=50_000, ttl=600)
+    answers = push(server, track, fixes(range(100)), detail="brief")
+    with server.store() as store:
+        store.config_set("slowlog-log-slower-than", 0)
+        store.config_set("slowlog-max-len", 1000)
+        answers += push(server, track, fixes(range(100, 13_000)), detail="brief")
+        words = b" ".join(each["command"] for each in store.slowlog_get(1000))
+        assert 1000 < max(map(int, re.findall(rb"\((\d+) more arguments", words))) <= 4000
+        assert not store.keys("*:staged:*")
+        assert 500 < store.ttl(*store.keys("*:log:*")) <= 600
+    assert history(server, track, detail="brief", measurement=False) == answers
+
+
+def test_smoothing_shows_the_historys_own_seqs_when_a_late_row_is_at_its_edge(server):
+    track = create(server, history=40)
+    push(server, track, fixes([*range(60), 45.5, *range(60, 97)]))
+    assert seqs(history(server, track, smooth=True)) == seqs(history(server, track))
+    assert history(server, track, smooth=True)[2]["time"] == 45.5
