@@ -53,7 +53,8 @@ def test_deep_nesting_is_refused_on_every_route(server, depth):
 @pytest.mark.parametrize("shape", [b"[[%s]]", b'{"values": [%s]}', b'{"sensor": {"std": [%s]}}'])
 def test_eight_million_zeros_are_refused_before_they_have_all_arrived(server, shape):
     body = shape % b",".join([b"0"] * 8_000_000)
-    with start_upload(server, f"Content-Length: {len(body)}") as upload:
+    headers = f"Content-Type: application/json\r\nContent-Length: {len(body)}"
+    with start_upload(server, headers) as upload:
         upload.sendall(body[:MIB])
         assert b" 413 " in upload.recv(4096)
 
