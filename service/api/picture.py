@@ -13,8 +13,8 @@ from service.api.queries import ExportQuery, Filters, PictureQuery, query_of
 from service.api.responses import json_response
 from service.api.routing import bare_router, parts_of
 from service.picture import formats, instant, pages
-from service.picture.export import Export, exported
 from service.picture.formats import CSV, GEOJSON, GPX, NDJSON, Pieces
+from service.picture.histories import Export, exported
 from service.picture.turns import give_way
 from service.schemas import times
 from service.schemas.limits import MAX_PAGE
