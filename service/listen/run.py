@@ -149,6 +149,8 @@ class Listener:
         for account in self._harvest.accounts():
             say(account)
         if unsent := self._outbox.rows:
-            raise ListenError(f"Dropped {unsent:,} queued rows, which the service did not take")
+            say(
+                f"Also dropped: the {unsent:,} queued rows, which the service did not take in time."
+            )
         if self._source.has_ended and not self._read:
             raise ListenError("The input held no usable position")

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from service.feeds.clock import nearest
 from service.feeds.recent import Recent
+from service.feeds.units import DAY
 from service.files import Row
 
 _LONGEST_WAIT = 1.5
@@ -34,6 +36,8 @@ class Merger:
                 self.close(target if fix else next(iter(self._fixes)))
             fix = self._fixes.put(target, _Fix({}, set(), arrived))
         fix.row = row | fix.row
+        if kind == "RMC":  # The others' date was a guess, which is wrong where logs were joined.
+            fix.row["time"] = nearest(fix.row["time"], DAY, row["time"])
         fix.kinds.add(kind)
         if fix.kinds >= self._complete:
             self.close(target)
@@ -55,9 +59,11 @@ class Merger:
 
 
 def _is_same(fix: _Fix, kind: str, row: Row, is_timed: bool) -> bool:
-    apart = abs(row["time"] - fix.row["time"])
+    apart = abs(row["time"] - nearest(fix.row["time"], DAY, row["time"]))
     if kind in fix.kinds:
-        return apart == 0 and all(row.get(key) == fix.row.get(key, row.get(key)) for key in _PLACE)
+        return row["time"] == fix.row["time"] and all(
+            row.get(key) == fix.row.get(key, row.get(key)) for key in _PLACE
+        )
     # One sentence may give the time to the hundredth, and the next to the second or not at all.
     is_rounded = row["time"] % 1 == 0 or fix.row["time"] % 1 == 0
     return bool(apart == 0 or (apart < 1 and (is_rounded or not is_timed)))

@@ -8,12 +8,12 @@ from service.feeds.lines import Lines
 from service.feeds.nmea.ais import Assembler, Message, read_message
 from service.feeds.nmea.own_ship import FIXES, HEADINGS, Bridge, OwnShip
 from service.feeds.nmea.radar import RadarTargets
-from service.feeds.nmea.sentences import Sentence, Sentences, full_time, time_of_day
+from service.feeds.nmea.sentences import STAMP, Sentence, Sentences, full_time, time_of_day
 from service.feeds.nmea.timekeeping import SecondsHand, StreamClock
 
 _START = re.compile(r"[$!][A-Z]|\\[a-z]:|UdPbC")
 _WHOLE = re.compile(r"[$!].*\*[0-9A-Fa-f]{2}")
-_TIMED = ("ZDA", "PGHP", "VSI")
+_TIMED = ("ZDA", "PGHP", "VSI", STAMP)
 _TIME_FIELDS = {"GGA": 1, "GNS": 1, "GLL": 5, "VSI": 3}
 _READ = frozenset([*FIXES, *HEADINGS, *_TIMED, "VTG", "TTM", "TLL"])
 # The start of a stream waits for a date for at most so many sentences, or so long if it is live.
@@ -34,6 +34,7 @@ class NmeaReader:
         self._arrived: float | None = None
         self._logged: float | None = None
         self._announced: float | None = None
+        self._has_rmc = False
 
     def read(self, data: bytes, arrived: float | None, is_datagram: bool) -> None:
         self._arrived = arrived
@@ -103,8 +104,10 @@ class NmeaReader:
             read_message(event, arrived, self._clock, self._harvest)
             return
         kind, time = event.kind, full_time(event)
-        if time is not None:
+        # A receiver sends ZDA with no fix too, when its date may be the factory's.
+        if time is not None and not (kind == "ZDA" and self._has_rmc):
             self._clock.set(time, arrived)
+            self._has_rmc |= kind == "RMC"
         if kind in FIXES:
             self._own.fix(event, arrived)
         elif kind in ("TTM", "TLL"):
@@ -115,6 +118,8 @@ class NmeaReader:
             self._own.ground_velocity(event.fields)
         elif kind == "PGHP":
             self._announced = time
+        elif kind == STAMP:
+            self._announced = event.logged
         elif kind == "VSI" and (of_day := time_of_day(event.fields[3])) is not None:
             self._clock.fixed_at(of_day, arrived)
 

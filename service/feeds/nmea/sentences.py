@@ -16,7 +16,10 @@ _TAG_TIME = re.compile(r"(?:^|,)c:(\d{9,10})(?:(\d{3}|\d{6})|\.(\d+))?(?=,|$)")
 _TAG_SOURCE = re.compile(r"(?:^|,)s:([^,]*)")
 _OF_DAY = re.compile(r"([01]\d|2[0-3])([0-5]\d)((?:[0-5]\d|60)(?:\.\d*)?)")
 _COORDINATE = re.compile(r"(\d{0,3})([0-5]\d(?:\.\d*)?|60(?:\.0*)?)")
+_ONLY_A_STAMP = re.compile(r"\\.*\\|[^A-Za-z]{1,20}T?[^A-Za-z]{1,30}(?:Z|UTC)?\W?")
 _MOST_FIELDS = 16
+STAMP = "stamp"
+"""Stands for a line that holds only a logger's time."""
 
 
 class Sentence(NamedTuple):
@@ -38,7 +41,11 @@ class Sentences:
     def on(self, line: str, arrived: float | None) -> Iterator[Sentence]:
         found = list(SENTENCE.finditer(line))
         if not found and line.strip():
-            self._skipped["lines that hold no sentence"] += 1
+            logged = self._logged(line, "")[0] if _ONLY_A_STAMP.fullmatch(line.strip()) else None
+            if logged is None:
+                self._skipped["lines that hold no sentence"] += 1
+            else:
+                yield Sentence(STAMP, [], logged, arrived)
         start = 0
         for match in found:
             before, start = line[start : match.start()], match.end()

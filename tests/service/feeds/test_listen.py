@@ -176,7 +176,8 @@ def test_a_name_that_comes_after_the_last_position_is_given(server, listen, send
     "text",
     [
         "track,time,x,y\ncart,0,1,2\ncart,soon,1,2\ncart,1970-01-01T00:00:01Z,2,2\n",
-        '{"track": "cart", "time": 0, "x": 1, "y": 2}\n{"x"\n{"track": "cart", "time": 1, "x": 2, "y": null}',
+        '{"track": "cart", "time": 0, "x": 1, "y": 2}\n{"x"\n'
+        '{"track": "cart", "time": 1, "x": 2, "y": null}',
     ],
 )
 def test_rows_may_come_as_csv_or_ndjson(server, prefix, text):

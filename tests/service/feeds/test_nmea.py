@@ -67,6 +67,12 @@ def test_a_date_reaches_the_fixes_before_it_and_after_midnight():
     assert column(feed, "time") == [MIDNIGHT + offset for offset in (-2, -1, 0, 1)]
 
 
+def test_joined_logs_and_a_factory_date_leave_no_fix_on_the_wrong_day():
+    factory, later = sentence("GPZDA,000012,06,01,1980,,"), NOON + 9 * 86400 + 5
+    feed = read(factory, gga(NOON), rmc(NOON), factory, gga(NOON + 1), gga(later), rmc(later))
+    assert column(feed, "time") == [NOON, NOON + 1, later]
+
+
 def test_with_no_date_times_count_from_midnight_or_the_date_given():
     lines = gga(MIDNIGHT - 1), gga(MIDNIGHT + 1)
     assert column(read(*lines), "time") == [86399, 86401]
@@ -165,6 +171,7 @@ def test_what_ais_calls_unknown_is_left_out():
         "20240309120000 {}",
         f"{{}},d-080,S0383,t115959.00,T10.2,r003669945,{NOON:.0f}",
         "{} 2024-03-09T12:00:00Z",
+        "2024-03-09T12:00:00Z\n{}",
         sentence("PGHP,1,2024,3,9,12,0,0,0,219,,,1,") + "{}",
     ],
 )
