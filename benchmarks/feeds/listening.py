@@ -30,7 +30,7 @@ def listening() -> None:
             try:
                 with source.accept()[0] as connection:
                     for first in range(0, (_ROUNDS + 1) * _TURNS, _TURNS):
-                        data = turns(first, _TURNS)
+                        data = b"".join(turns(first, _TURNS))
                         bulk.append(_TURNS * AIRCRAFT / _post(server, data))
                         started = time.perf_counter()
                         connection.sendall(data)

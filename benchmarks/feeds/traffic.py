@@ -9,7 +9,7 @@ AIRCRAFT = 1000
 _PERIOD = 4
 
 
-def turns(first: int, count: int) -> bytes:
+def turns(first: int, count: int) -> list[bytes]:
     noise, blocks = random.Random(first), []
     for turn in range(first, first + count):
         blocks.append(north_marker(NOON + _PERIOD * turn, _PERIOD, site=(48, 11, 500)))
@@ -30,4 +30,4 @@ def turns(first: int, count: int) -> bytes:
             time = NOON + _PERIOD * (turn + index / AIRCRAFT)
             place = math.hypot(x, y), math.degrees(math.atan2(x, y))
             blocks.append(block(48, plot(time, *place, index, 0xB00000 + index, more=more)))
-    return b"".join(blocks)
+    return blocks

@@ -36,7 +36,7 @@ def detect(sample: bytes) -> str | None:
 
 def _has_blocks(sample: bytes) -> bool:
     blocks = Framer(Harvest(FeedOptions())).blocks(sample, is_last=True)
-    return any(block.source[1] for block in blocks)
+    return any(source for (_, source), _ in blocks)
 
 
 def _is_chain(sample: bytes) -> bool:

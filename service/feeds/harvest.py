@@ -27,8 +27,8 @@ class Harvest:
         """Sound messages that place no target, by kind."""
         self.notes: dict[str, None] = {}
         self._reports: list[Report] = []
-        self._newer: set[Hashable] = set()
-        self._older: set[Hashable] = set()
+        self._newer: set[int] = set()
+        self._older: set[int] = set()
 
     def sensor(self, name: str, kind: Kind) -> Sensor | None:
         """The sensor of a report, or None if the report is to be set aside."""
@@ -48,12 +48,13 @@ class Harvest:
 
     def is_repeat(self, report: Hashable) -> bool:
         """Redundant links and neighbouring receivers deliver one report several times."""
-        if report in self._newer or report in self._older:
+        digest = hash(report)  # A number is small, and no work for the garbage collector.
+        if digest in self._newer or digest in self._older:
             self.skipped["repeated"] += 1
             return True
         if len(self._newer) == _REPORTS_REMEMBERED:
             self._older, self._newer = self._newer, set()
-        self._newer.add(report)
+        self._newer.add(digest)
         return False
 
     def add(self, sensor: Sensor, row: Row) -> None:

@@ -82,14 +82,6 @@ class Feed:
         return [name for name in FIELDS if name in present]
 
     @property
-    def plots(self) -> int:
-        return sum(self._plots[sensor] for sensor in self._configs)
-
-    @property
-    def unlabelled(self) -> bool:
-        return self.plots == sum(self._rows[sensor] for sensor in self._configs)
-
-    @property
     def max_speed(self) -> float:
         return max(sensor.kind.max_speed for sensor in self._configs)
 

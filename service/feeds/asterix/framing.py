@@ -6,7 +6,6 @@ those are searched for, and what lies between them is then counted as whatever i
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from service.feeds.asterix.records import Record
 from service.feeds.asterix.tables import CATEGORIES, EDITIONS, Edition
@@ -23,14 +22,11 @@ _PATIENCE, _SHORT = 32, 128
 _TIMES = ("140", "070", "030", "071", "073", "077")
 
 
-class Block(NamedTuple):
-    category: int
-    readings: dict[Edition, list[Record]]
-    """Its records in each edition that it fits."""
-
-    @property
-    def source(self) -> tuple[int, bytes | None]:
-        return self.category, next(iter(self.readings.values()))[0].get("010")
+Source = tuple[int, bytes | None]
+"""A category, and the SAC and SIC."""
+Readings = dict[Edition, list[Record]]
+"""A block's records, in each edition that it fits."""
+Block = tuple[Source, Readings]
 
 
 class Framer:
@@ -39,29 +35,30 @@ class Framer:
         self._rest = b""
         self._in_step = True
         # A source's block that was found out of step waits here until another bears it out.
-        self._sources: Recent[tuple[int, bytes | None], Block | None] = Recent(1024)
+        self._sources: Recent[Source, Block | None] = Recent(1024)
         self.editions: dict[bytes | None, Edition] = {}
         """The edition of each source of category 021, once that is known."""
 
     def blocks(self, data: bytes, is_last: bool) -> Iterator[Block]:
         """After the last bytes of a datagram or of a file, a block is due again."""
         data, at = self._rest + data, 0
-        while at < len(data):
+        size, sources = len(data), self._sources
+        while at < size:
             block = self._block(data, at) if self._in_step else None
             if block is None:
                 found, block = self._search(data, at, is_last)
                 at = self._pass_over(data, at, found, is_final=is_last or block is not None)
                 if block is None:
                     break
-            at += _length(data, at)
-            source, in_step, self._in_step = block.source, self._in_step, True
-            if (first := self._sources.get(source, block)) is None:
+            at += data[at + 1] << 8 | data[at + 2]
+            if (first := sources.get(block[0], block)) is None:
                 yield block
-            elif in_step or first is not block:
-                self._sources.put(source, None)
+            elif self._in_step or first is not block:
+                sources.put(block[0], None)
                 yield from [block] if first is block else [first, block]
             else:
-                self._sources.put(source, block)
+                sources.put(block[0], block)
+            self._in_step = True
         self._rest = data[at:]
         self._in_step |= is_last
 
@@ -73,18 +70,24 @@ class Framer:
                 del self._sources[source]
 
     def _block(self, data: bytes, at: int) -> Block | None:
-        editions = EDITIONS.get(data[at])
+        category = data[at]
+        editions = EDITIONS.get(category)
         if editions is None or (end := at + _length(data, at)) > len(data):
             return None
         body = data[at + _HEADER : end]
-        usual = self.editions.get(_source_of(body)) if editions[1:] else editions[0]
-        if usual and (records := _records(usual, body, True)):
-            return Block(data[at], {usual: records})
-        others = [edition for edition in editions if edition is not usual]
+        usual = editions[0] if len(editions) == 1 else self.editions.get(_source_of(body), ())
+        for layout in usual:
+            if records := layout.records(body):
+                return (category, records[0].get("010")), {usual: records}
         for may_be_padded in (False, True):
-            readings = {each: _records(each, body, may_be_padded) for each in others}
-            if fitting := {edition: records for edition, records in readings.items() if records}:
-                return Block(data[at], fitting)
+            readings = {
+                edition: records
+                for edition in editions
+                for layout in reversed(edition if edition is not usual else ())
+                if (records := layout.records(body, may_be_padded))
+            }
+            if readings:
+                return (category, _source_of(body) if body[0] & 0x80 else None), readings
         return None
 
     def _search(self, data: bytes, start: int, is_last: bool) -> tuple[int, Block | None]:
@@ -98,9 +101,9 @@ class Framer:
                 unfinished = min(unfinished, at)
             elif tried > _PATIENCE and length > _SHORT and not self._is_familiar(data, at):
                 continue
-            elif (block := self._block(data, at)) and _is_plausible(block):
+            elif (block := self._block(data, at)) and _is_plausible(block[1]):
                 # It takes a known source, or two blocks, to overrule one that is still arriving.
-                if first or not is_awaited or block.source in self._sources:
+                if first or not is_awaited or block[0] in self._sources:
                     return first or (at, block)
                 first = at, block
                 unfinished = min(unfinished, at)
@@ -155,15 +158,8 @@ def _source_of(body: bytes) -> bytes:
     return body[at : at + 2]
 
 
-def _records(edition: Edition, body: bytes, may_be_padded: bool) -> list[Record] | None:
-    for layout in edition:
-        if records := layout.records(body, may_be_padded):
-            return records
-    return None
-
-
-def _is_plausible(block: Block) -> bool:
+def _is_plausible(readings: Readings) -> bool:
     return any(
         all("010" in record and any(name in record for name in _TIMES) for record in records)
-        for records in block.readings.values()
+        for records in readings.values()
     )

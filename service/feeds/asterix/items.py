@@ -9,6 +9,7 @@ unsigned = int.from_bytes
 two_unsigned = struct.Struct(">HH").unpack_from
 two_signed = struct.Struct(">hh").unpack_from
 
+_LONGEST_DAY = DAY + 1
 TURN = 360 / 2**16
 _QUARTER_LEVEL = 25 * FOOT
 # A circle of so many standard deviations holds 68% of the positions.
@@ -27,7 +28,7 @@ def flag(item: bytes | None, octet: int, mask: int) -> int:
 
 def time_of_day(item: bytes | None) -> float | None:
     """A leap second is allowed for. All ones is how some sources say that they have no clock."""
-    return seconds if item and (seconds := unsigned(item) / 128) < DAY + 1 else None
+    return seconds if item and (seconds := unsigned(item) / 128) < _LONGEST_DAY else None
 
 
 def pair(item: bytes, unit: float) -> tuple[float, float]:
@@ -42,7 +43,9 @@ def polar_velocity(item: bytes) -> tuple[float, float]:
 
 def flight_level(item: bytes | None) -> float | None:
     """In metres. The two top bits say "not validated" and "garbled"."""
-    return None if not item or item[0] & 0xC0 else level(item, 14)
+    if not item or item[0] & 0xC0:
+        return None
+    return (((item[0] << 8 | item[1]) ^ 0x2000) - 0x2000) * _QUARTER_LEVEL
 
 
 def level(item: bytes, bits: int = 16) -> float:
@@ -54,11 +57,6 @@ def level(item: bytes, bits: int = 16) -> float:
 def height(item: bytes | None) -> float | None:
     """The largest value stands for anything above it."""
     return signed(item) * 6.25 * FOOT if item and item != b"\x7f\xff" else None
-
-
-def address(item: bytes | None) -> str | None:
-    """Transponders that were never given an address send all zeros or all ones."""
-    return item.hex().upper() if item and item not in (b"\0\0\0", b"\xff\xff\xff") else None
 
 
 def call_sign(item: bytes) -> str:

@@ -3,20 +3,20 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from service.feeds.asterix.framing import Block, Framer
-from service.feeds.asterix.items import time_of_day
+from service.feeds.asterix.framing import Block, Framer, Readings
 from service.feeds.asterix.records import Record
 from service.feeds.asterix.rows import Rows
 from service.feeds.asterix.tables import EDITIONS, Edition
 from service.feeds.asterix.targets import READINGS
 from service.feeds.harvest import Harvest
 
+_ADS_B = 21
 # One block in nine of an old edition also fits the new table, and gives nonsense there.
 _VOTES = 8
 _LONGEST_WAIT = 2.0
 _MOST_SOURCES = 256
 
-_Arrival = tuple[Block, float | None]
+_Arrival = tuple[Readings, float | None]
 
 
 class AsterixReader:
@@ -39,23 +39,19 @@ class AsterixReader:
                 self._decide(source, is_forced=True)
 
     def _take(self, blocks: Iterable[Block]) -> None:
-        for block in blocks:
-            editions = EDITIONS[block.category]
-            if len(editions) == 1:
-                edition = editions[0]
-            elif (usual := self._framer.editions.get(block.source[1])) in block.readings:
-                edition = usual
-                if self._undecided:
-                    self._damaged(len(self._undecided.pop(block.source[1], [])))
-            else:
-                self._vote(block)
+        for (category, source), readings in blocks:
+            editions = EDITIONS[category]
+            edition = editions[0] if len(editions) == 1 else self._framer.editions.get(source)
+            if edition is None or edition not in readings:
+                self._vote(source, readings)
                 continue
-            self._rows.add(block.category, edition, block.readings[edition], self._arrived)
+            if self._undecided and category == _ADS_B:
+                self._damaged(len(self._undecided.pop(source, [])))
+            self._rows.add(category, edition, readings[edition], self._arrived)
 
-    def _vote(self, block: Block) -> None:
-        source = block.source[1]
+    def _vote(self, source: bytes | None, readings: Readings) -> None:
         waiting = self._undecided.setdefault(source, [])
-        waiting.append((block, self._arrived))
+        waiting.append((readings, self._arrived))
         if len(waiting) == _VOTES:
             self._decide(source, is_forced=False)
         elif len(self._undecided) > _MOST_SOURCES:
@@ -66,21 +62,21 @@ class AsterixReader:
         if is_forced and source in self._framer.editions:
             self._damaged(len(waiting))
             return
-        votes = Counter(edition for block, _ in waiting for edition in block.readings)
+        votes = Counter(edition for readings, _ in waiting for edition in readings)
         # A source that always sends the same items may fit two tables every time.
         sense = Counter(
             edition
-            for block, _ in waiting
-            for edition, records in block.readings.items()
+            for readings, _ in waiting
+            for edition, records in readings.items()
             if all(_makes_sense(edition, record) for record in records)
         )
-        edition = max(EDITIONS[21], key=lambda each: (sense[each], votes[each]))
+        edition = max(EDITIONS[_ADS_B], key=lambda each: (sense[each], votes[each]))
         if not is_forced:
             self._framer.editions[source] = edition
         self._damaged(len(waiting) - votes[edition])
-        for block, arrived in waiting:
-            if records := block.readings.get(edition):
-                self._rows.add(block.category, edition, records, arrived)
+        for readings, arrived in waiting:
+            if records := readings.get(edition):
+                self._rows.add(_ADS_B, edition, records, arrived)
 
     def _damaged(self, blocks: int) -> None:
         if blocks:
@@ -89,6 +85,6 @@ class AsterixReader:
 
 def _makes_sense(edition: Edition, record: Record) -> bool:
     target = READINGS[edition[0]](record)
-    if target is None or not target.address or time_of_day(target.time) is None:
+    if target is None or not target.address or target.time is None:
         return False
     return target.geodetic is None or abs(target.geodetic[0]) <= 90

@@ -1,8 +1,8 @@
 """Split a data block into records, and each into its items, by a category's table."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
-from typing import NamedTuple
 
 Record = dict[str, bytes]
 Measure = Callable[[bytes, int], int]
@@ -35,13 +35,8 @@ def explicit(data: bytes, at: int) -> int:
     return at + data[at]
 
 
-class _Run(NamedTuple):
-    """Items of fixed size, then perhaps one that has to be measured."""
-
-    kept: tuple[tuple[str, int, int], ...]
-    size: int
-    measure: Measure | None
-    name: str | None
+_Run = tuple[tuple[tuple[str, int, int], ...], int, Measure | None, str | None]
+"""Items of fixed size (where the kept ones lie, and the size of all), then one to be measured."""
 
 
 class Layout:
@@ -51,9 +46,12 @@ class Layout:
         self.items = items
         # A source uses few combinations of items, so each is worked out once.
         self._runs = lru_cache(maxsize=1024)(self._plan)
+        self._sizes = [self._fixed_size(byte) for byte in range(256)]
 
-    def __call__(self, data: bytes, at: int) -> int:
-        return self._read(data, at, {})
+    def measure(self, data: bytes, at: int) -> int:
+        """As a compound item."""
+        size = self._sizes[data[at]]
+        return at + size if size else self._read(data, at, {})
 
     def parts(self, item: bytes) -> Record:
         """Of a compound item that has been measured."""
@@ -92,8 +90,17 @@ class Layout:
                     record[name] = data[start:at]
         return at
 
+    def _fixed_size(self, fspec: int) -> int | None:
+        """Of a compound item whose first byte names only parts of fixed size."""
+        with suppress(IndexError):
+            runs = self._plan(bytes([fspec]))
+            if not fspec & 1 and not any(measure for _, _, measure, _ in runs):
+                return 1 + sum(size for _, size, _, _ in runs)
+        return None
+
     def _plan(self, fspec: bytes) -> list[_Run]:
-        runs, size = [], 0
+        runs: list[_Run] = []
+        size = 0
         kept: list[tuple[str, int, int]] = []
         for place in range(7 * len(fspec)):
             if not fspec[place // 7] & 0x80 >> place % 7:
@@ -107,6 +114,6 @@ class Layout:
                 kept += [(name, size, size + length)] * is_kept
                 size += length
             else:
-                runs.append(_Run(tuple(kept), size, length, name if is_kept else None))
+                runs.append((tuple(kept), size, length, name if is_kept else None))
                 kept, size = [], 0
-        return [*runs, _Run(tuple(kept), size, None, None)] if size else runs
+        return [*runs, (tuple(kept), size, None, None)] if size else runs

@@ -16,6 +16,7 @@ from service.files import Row
 
 # Trackers drop a track after a few missed turns, and may then give its number to another.
 _LONGEST_SILENCE = 90.0
+_FORMS = ("polar", "geodetic", "xy")
 
 
 class Rows:
@@ -56,8 +57,8 @@ class Rows:
     def _target(self, category: int, source: bytes, target: Target, arrived: float | None) -> None:
         harvest, number = self._harvest, target.number
         place = target.polar or target.geodetic or target.cartesian
-        of_day = items.time_of_day(target.time)
-        time = arrived if of_day is None else self._calendar.dated(of_day, arrived)
+        key = category, source, "polar" if target.polar else "geodetic" if target.geodetic else "xy"
+        time = arrived if target.time is None else self._calendar.dated(target.time, arrived)
         if harvest.is_repeat((category, time, place, number, target.address)):
             return
         if target.set_aside or place is None or time is None:
@@ -65,7 +66,7 @@ class Rows:
             harvest.skipped[target.set_aside or missing] += 1
         elif target.geodetic and not (abs(place[0]) <= 90 and abs(place[1]) <= 180):
             harvest.skipped["with an impossible position"] += 1
-        elif sensor := self._sensor(category, source, target):
+        elif sensor := self._sensors.get(key) or self._new_sensor(key, target.kind):
             if target.begins and number is not None:
                 self._numbers.end(sensor, number)
             harvest.add(sensor, self._row(sensor, target, time))
@@ -78,21 +79,18 @@ class Rows:
                 if ended := self._sensors.get((category, source, form)):
                     self._numbers.end(ended, number)
 
-    def _sensor(self, category: int, source: bytes, target: Target) -> Sensor | None:
-        form = "polar" if target.polar else "geodetic" if target.geodetic else "xy"
-        sensor = self._sensors.get((category, source, form))
-        if sensor is None:
-            # An aircraft reports its own position, whichever ground station hears it.
-            name = "021" if category == 21 else f"{category:03}-{source[0]}-{source[1]}"
-            if category != 21 and name in self._harvest.sensors:
-                name += f"-{form}"
-            kind: Kind = target.kind
-            if form == "xy" and not self._harvest.options.site_of(name):
-                kind = local(kind)
-            if sensor := self._harvest.sensor(name, kind):
-                self._sensors[category, source, form] = sensor
-            if not self._calendar.has_date:
-                self._harvest.note(UNDATED)
+    def _new_sensor(self, key: tuple[int, bytes, str], kind: Kind) -> Sensor | None:
+        category, source, form = key
+        # An aircraft reports its own position, whichever ground station hears it.
+        name = "021" if category == 21 else f"{category:03}-{source[0]}-{source[1]}"
+        if category != 21 and name in self._harvest.sensors:
+            name += f"-{form}"
+        if form == "xy" and not self._harvest.options.site_of(name):
+            kind = local(kind)
+        if sensor := self._harvest.sensor(name, kind):
+            self._sensors[key] = sensor
+        if not self._calendar.has_date:
+            self._harvest.note(UNDATED)
         return sensor
 
     def _row(self, sensor: Sensor, target: Target, time: float) -> Row:
@@ -115,9 +113,6 @@ class Rows:
                 altitude = target.height
         _place(row, target, sensor.site, altitude)
         return row
-
-
-_FORMS = ("polar", "geodetic", "xy")
 
 
 def _place(row: Row, target: Target, site: Site | None, altitude: float | None) -> None:

@@ -8,11 +8,11 @@ others have `_` before their number, or no number.
 from service.feeds.asterix.records import Item, Layout, Measure, explicit, extended, repeated
 
 
-def _layout(table: str, **named: Measure) -> Layout:
+def _layout(table: str, **named: Layout | Measure) -> Layout:
     return Layout(*(_item(entry, named) for entry in table.split()))
 
 
-def _item(entry: str, named: dict[str, Measure]) -> Item:
+def _item(entry: str, named: dict[str, Layout | Measure]) -> Item:
     name, _, size = entry.rpartition(":")
     name = name or "_"
     if size == "-":
@@ -23,7 +23,8 @@ def _item(entry: str, named: dict[str, Measure]) -> Item:
         return name, extended(int(size[:-1] or 1))
     if size.endswith("*"):
         return name, repeated(int(size[:-1]))
-    return name, explicit if size == "?" else named[size]
+    measure = explicit if size == "?" else named[size]
+    return name, measure.measure if isinstance(measure, Layout) else measure
 
 
 CAT010 = _layout("""

@@ -46,13 +46,14 @@ class Sentences:
                 self._skipped["lines that hold no sentence"] += 1
             else:
                 yield Sentence(STAMP, [], logged, arrived)
-        start = 0
+        start, is_damaged = 0, False
         for match in found:
             before, start = line[start : match.start()], match.end()
             text, checksum = match.groups()
             # The checksum was once optional. Where the others have one, it has been cut off.
             if not (is_sound(text, checksum) if checksum else not self._has_checksums):
-                self._skipped["sentences with a bad checksum"] += 1
+                self._skipped["lines with a bad checksum"] += not is_damaged
+                is_damaged = True
                 continue
             self._has_checksums |= bool(checksum)
             fields = text.rstrip().split(",")

@@ -47,7 +47,7 @@ def test_the_turn_is_told_from_north_markers_or_else_from_the_plots():
     only_plots = b"".join(each for each in blocks if each[0] == 48)
     assert read(only_plots).scan_period == pytest.approx(10, rel=0.01)
     feed = read(north_marker(86397) + north_marker(4.5) + plots(plot(5)))
-    assert (feed.scan_period, feed.unlabelled) == (7.5, True)
+    assert (feed.scan_period, column(feed, "track")) == (7.5, [None])
 
 
 def test_times_go_on_past_midnight_from_the_date_given():

@@ -197,11 +197,11 @@ def test_records_split_and_read_as_libasterix_has_them(edition):
             continue
         target = reading(ours | {"000": b"\1"})
         converted = {
-            "time": target.time and int.from_bytes(target.time) / 128,
             "address": target.address and int(target.address, 16),
             "is_aside": bool(target.set_aside),
         }
         for name, wanted in expected(edition, theirs).items():
+            wanted = None if name == "time" and (wanted or 0) >= 86401 else wanted
             got = converted[name] if name in converted else getattr(target, name)
             assert got == pytest.approx(wanted, abs=1e-7), name
 

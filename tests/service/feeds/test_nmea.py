@@ -84,7 +84,7 @@ def test_no_fix_and_bad_checksums_are_counted():
     damaged = gga(NOON + 1).replace("5000", "5100"), gga(NOON + 2)[:30]
     feed = read(*none, *damaged, gga(NOON + 3))
     assert len(feed.rows) == 1
-    assert feed.skipped == {"sentences with no fix": 3, "sentences with a bad checksum": 2}
+    assert feed.skipped == {"sentences with no fix": 3, "lines with a bad checksum": 2}
     with pytest.raises(FileError, match="3 sentences with no fix"):
         read(*none)
 
