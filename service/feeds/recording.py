@@ -4,8 +4,9 @@ import marshal
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import ExitStack
 from itertools import chain
-from typing import BinaryIO, Self
+from typing import IO, BinaryIO, Self
 
 from service.feeds import configuring
 from service.feeds.capture.files import is_capture
@@ -26,9 +27,9 @@ FIELDS = (
 class Feed:
     """Rows under the API's names and units. A row with no `track` is a plot."""
 
-    def __init__(self, chunks: Iterator[bytes], decoder: Decoder) -> None:
+    def __init__(self, chunks: Iterator[bytes], decoder: Decoder, spool: IO[bytes]) -> None:
         self._harvest = harvest = decoder.harvest
-        self._spool = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the feed)
+        self._spool = spool
         self._batches = 0
         self._rows: Counter[Sensor] = Counter()
         self._plots: Counter[Sensor] = Counter()
@@ -40,6 +41,7 @@ class Feed:
         stream.close(None)
         self._keep()
         self._format = " and ".join(name.upper() for name in decoder.formats)
+        self._require_rows()
         self.names: dict[str, str] = harvest.names
         """Call signs and ships' names, by track."""
         self.skipped = harvest.skipped
@@ -49,8 +51,7 @@ class Feed:
 
     def configured(self, given: Config) -> Config:
         """The tracks' configuration, with the user's on top. The rows are fitted to it from now."""
-        if self._rows:
-            configuring.require_a_match(self._rows, given)
+        configuring.require_a_match(self._rows, given)
         configs = {sensor: configuring.sensor_config(sensor, given) for sensor in self._rows}
         # A configuration is all on the Earth or all local, so the larger part goes.
         on_earth = sum(self._rows[s] for s in configs if configuring.is_on_earth(configs[s]))
@@ -147,10 +148,8 @@ def open_feed(stream: BinaryIO, options: FeedOptions) -> Feed | None:
             stream.seek(0)
             return None
         decoder.open(Channel(), format)
-    feed = Feed(chain([sample], chunks), decoder)
-    try:
-        feed._require_rows()
-    except FileError:
-        feed.close()
-        raise
+    with ExitStack() as on_failure:
+        spool = on_failure.enter_context(tempfile.TemporaryFile())
+        feed = Feed(chain([sample], chunks), decoder, spool)
+        on_failure.pop_all()
     return feed

@@ -42,9 +42,7 @@ class Target:
 
 
 def _cat048(record: Record) -> Target:
-    target = Tarrecord.get(
-        sensors.AIR_RADAR, record.get("140"), record.get("161"), record.get("220")
-    )
+    target = Target(sensors.AIR_RADAR, record.get("140"), record.get("161"), record.get("220"))
     target.call_sign = record.get("240")
     if item := record.get("040"):
         rho, theta = two_unsigned(item)
@@ -74,7 +72,7 @@ def _cat048(record: Record) -> Target:
 def _cat010(record: Record) -> Target | None:
     if record.get("000", b"\1") != b"\1":
         return None
-    target = Tarrecord.get(sensors.SURFACE, record.get("140"), record.get("161"), record.get("220"))
+    target = Target(sensors.SURFACE, record.get("140"), record.get("161"), record.get("220"))
     target.call_sign = record.get("245", b"")[1:]
     if item := record.get("041"):
         target.geodetic = pair(item, 180 / 2**31)
@@ -99,7 +97,7 @@ def _cat010(record: Record) -> Target | None:
 
 
 def _cat020(record: Record) -> Target:
-    target = Tarrecord.get(
+    target = Target(
         sensors.MULTILATERATION, record.get("140"), record.get("161"), record.get("220")
     )
     target.call_sign = record.get("245", b"")[1:]
@@ -122,7 +120,7 @@ def _cat020(record: Record) -> Target:
 
 
 def _cat021(record: Record, time: bytes | None, radius: float, is_monitor: int) -> Target:
-    target = Tarrecord.get(sensors.ADS_B, time, None, record.get("080"))
+    target = Target(sensors.ADS_B, time, None, record.get("080"))
     target.call_sign = record.get("170")
     if item := record.get("131"):
         target.geodetic = pair(item, 180 / 2**30)
@@ -159,7 +157,7 @@ def _cat062(record: Record) -> Target:
     aircraft = tables.AIRCRAFT_062.parts(item) if (item := record.get("380")) else {}
     plan = tables.FLIGHT_PLAN_062.parts(item) if (item := record.get("390")) else {}
     status = record.get("080")
-    target = Tarrecord.get(
+    target = Target(
         sensors.SYSTEM_TRACKS, record.get("070"), record.get("040"), aircraft.get("ADR")
     )
     target.call_sign = aircraft.get("ID") or record.get("245", b"")[1:] or plan.get("CS")
