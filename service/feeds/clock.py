@@ -1,5 +1,7 @@
 """Dates for times of day."""
 
+from math import floor
+
 from service.feeds.units import DAY, HOUR
 
 
@@ -27,7 +29,7 @@ class Calendar:
         if arrived is not None and self._arrived is not None:
             now += arrived - self._arrived
         # A recording pauses for hours more often than it steps back by as many.
-        time = of_day + DAY * ((now + 18 * HOUR - of_day) // DAY)
+        time = of_day + DAY * floor((now + 18 * HOUR - of_day) / DAY)
         # One damaged time must not move the calendar: a jump counts once another agrees.
         if -HOUR < time - now < HOUR or abs(time - self._stray) < HOUR:
             self._now, self._arrived = time, arrived

@@ -10,6 +10,8 @@ Value = TypeVar("Value")
 class Recent(OrderedDict[Key, Value]):
     """A mapping of the keys that were last `put`."""
 
+    __slots__ = ("_most",)
+
     def __init__(self, most: int) -> None:
         super().__init__()
         self._most = most

@@ -52,6 +52,7 @@ class Framer:
                     break
             at += data[at + 1] << 8 | data[at + 2]
             if (first := sources.get(block[0], block)) is None:
+                at = _extend(block, data, at)
                 yield block
             elif self._in_step or first is not block:
                 sources.put(block[0], None)
@@ -146,6 +147,22 @@ class Framer:
         if at < end:
             harvest.skipped[STRAY] += end - at
         return end
+
+
+def _extend(block: Block, data: bytes, at: int) -> int:
+    """Add the records of like blocks that follow, since many sources send one in each."""
+    (category, source), readings = block
+    if len(EDITIONS[category]) == 1:
+        [((layout,), records)] = readings.items()
+        size = len(data)
+        while at + _HEADER < size and data[at] == category:
+            end = at + (data[at + 1] << 8 | data[at + 2])
+            more = layout.records(data[at + _HEADER : end]) if end <= size else None
+            if not more or more[0].get("010") != source:
+                break
+            records += more
+            at = end
+    return at
 
 
 def _length(data: bytes, at: int) -> int:

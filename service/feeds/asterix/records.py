@@ -75,9 +75,10 @@ class Layout:
         return records if at == end and records else None
 
     def _read(self, data: bytes, start: int, record: Record) -> int:
-        at = start + 1
-        while data[at - 1] & 1:
+        at = start
+        while data[at] & 1:
             at += 1
+        at += 1
         if at - start > _LONGEST_FSPEC:
             raise IndexError("No table is this long")
         for kept, size, measure, name in self._runs(data[start:at]):

@@ -34,12 +34,12 @@ class Rows:
     def add(
         self, category: int, edition: Edition, records: list[Record], arrived: float | None
     ) -> None:
-        source = b"\0\0"
+        source, reading = b"\0\0", READINGS.get(edition[0])
         for record in records:
             source = record.get("010", source)
-            if category == 34:
+            if reading is None:
                 self._service_message(source, record)
-            elif target := READINGS[edition[0]](record):
+            elif target := reading(record):
                 self._target(category, source, target, arrived)
             else:
                 self._harvest.other[f"CAT{category:03} service messages"] += 1
