@@ -6,10 +6,8 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from statistics import median
 
-import psutil
-
 from benchmarks.service.load import bulk_posts, send, single_posts
-from benchmarks.service.servers import steadytrack
+from benchmarks.service.servers import cpu_seconds, steadytrack
 from benchmarks.service.throughput import TRACKS, median_ratio
 from benchmarks.service.traffic import Traffic
 from tests.support.cluster import SLOTS
@@ -34,9 +32,9 @@ async def cluster(rounds: int) -> None:
         for _ in range(rounds):
             for name, (count, requests_of, connections) in _LOADS.items():
                 for nodes, port, traffic in contenders:
-                    before = list(map(_cpu_seconds, nodes))
+                    before = {node.process.pid: cpu_seconds(node.process.pid) for node in nodes}
                     timing = await send(port, requests_of(traffic.take(count)), connections)
-                    spent = [_cpu_seconds(node) - b for node, b in zip(nodes, before, strict=True)]
+                    spent = [cpu_seconds(pid) - start for pid, start in before.items()]
                     rates[name, len(nodes)].append(count / timing.seconds)
                     costs[name, len(nodes)].append(1e6 * max(spent) / count)
     # The nodes share this machine's cores, so only their CPU time tells what three machines gain.
@@ -65,7 +63,3 @@ def _nodes(folder: Path, count: int, stack: ExitStack) -> list[Valkey]:
         infos = [lambda n=n: n.client.execute_command("CLUSTER", "INFO") for n in nodes]
         eventually(lambda: all(b"cluster_state:ok" in info() for info in infos))
     return nodes
-
-
-def _cpu_seconds(node: Valkey) -> float:
-    return sum(psutil.Process(node.process.pid).cpu_times()[:2])

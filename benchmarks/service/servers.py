@@ -40,6 +40,11 @@ def resident_mb(server: Server) -> float:
     return psutil.Process(server.process.pid).memory_info().rss / 2**20
 
 
+def cpu_seconds(pid: int) -> float:
+    times = psutil.Process(pid).cpu_times()
+    return times.user + times.system
+
+
 def _is_listening(port: int) -> bool:
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0

@@ -5,7 +5,7 @@ from collections import defaultdict
 from statistics import median
 
 from benchmarks.service.load import bulk_posts, send, send_frames, single_posts
-from benchmarks.service.servers import baselines, steadytrack
+from benchmarks.service.servers import baselines, cpu_seconds, steadytrack
 from benchmarks.service.traffic import Row, Traffic
 
 TRACKS = 1000
@@ -15,7 +15,9 @@ _OURS, _HOME_MADE, _ECHO = "/v1/tracks/{}/measurements", "/tracks/{}", "/echo/{}
 async def throughput(rounds: int) -> None:
     rates: dict[str, list[float]] = defaultdict(list)
     latencies: dict[str, list[float]] = defaultdict(list)
+    costs: dict[str, list[float]] = defaultdict(list)
     with steadytrack() as server, baselines() as baseline_port:
+        parts = {"worker": server.process.pid, "store": server.store_pid}
         ours, theirs = Traffic(TRACKS), Traffic(TRACKS)
         # With full histories, so that trimming them is part of the work.
         await send(server.port, bulk_posts(ours.take(300 * TRACKS), TRACKS))
@@ -33,8 +35,14 @@ async def throughput(rounds: int) -> None:
                 latencies[name].append(median(timing.latencies))
             rates["WebSocket"].append(30_000 / await send_frames(server.port, ours.take(30_000)))
             for connections in (1, 4):
+                name, before = (
+                    f"bulk, {connections} at a time",
+                    list(map(cpu_seconds, parts.values())),
+                )
                 seconds = await _bulk(server.port, ours.take(100 * TRACKS), connections)
-                rates[f"bulk, {connections} at a time"].append(100 * TRACKS / seconds)
+                rates[name].append(100 * TRACKS / seconds)
+                for (part, pid), start in zip(parts.items(), before, strict=True):
+                    costs[f"{name}, {part}"].append((cpu_seconds(pid) - start) / (100 * TRACKS))
 
     print(f"{'':24}{'a second':>10}{'× home-made':>13}{'of the echo':>13}")
     for name, rate in rates.items():
@@ -44,6 +52,9 @@ async def throughput(rounds: int) -> None:
     for name, latency in latencies.items():
         ratio = median_ratio(latency, latencies["home-made"])
         print(f"{name:24}{1000 * median(latency):10.3f}{ratio:13.2f}")
+    print(f"\n{'CPU time':28}{'µs a row':>10}")
+    for name, cost in costs.items():
+        print(f"{name:28}{1e6 * median(cost):10.1f}")
 
 
 async def _bulk(port: int, rows: list[Row], connections: int) -> float:

@@ -70,7 +70,9 @@ class RowFormat:
 
     def plain(self, rows: Sequence[Fields], now: float) -> Measurements | None:
         """A shortcut for the usual rows; None for others."""
-        table = self._plain and self._plain.table(rows, -times.MAX_SECONDS, now + self._max_future)
+        if self._plain is None:
+            return None
+        table = self._plain.table(rows, -times.MAX_SECONDS, now + self._max_future)
         return None if table is None else Measurements(table, {}, {})
 
     def measured(self, fields: Fields, now: float, from_table: bool = False) -> Measured:
