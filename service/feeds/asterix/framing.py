@@ -34,7 +34,8 @@ class Framer:
         self._harvest = harvest
         self._rest = b""
         self._in_step = True
-        # A source's block that was found out of step waits here until another bears it out.
+        self._has_strayed = False
+        # Amid stray bytes, a source's first block waits here until another bears it out.
         self._sources: Recent[Source, Block | None] = Recent(1024)
         self.editions: dict[bytes | None, Edition] = {}
         """The edition of each source of category 021, once that is known."""
@@ -45,7 +46,8 @@ class Framer:
         size, sources = len(data), self._sources
         while at < size:
             block = self._block(data, at) if self._in_step else None
-            if block is None:
+            # A recorder's header can pass for the start of a block, from a source never heard of.
+            if block is None or (self._has_strayed and block[0] not in sources):
                 found, block = self._search(data, at, is_last)
                 at = self._pass_over(data, at, found, is_final=is_last or block is not None)
                 if block is None:
@@ -54,7 +56,7 @@ class Framer:
             if (first := sources.get(block[0], block)) is None:
                 at = _extend(block, data, at)
                 yield block
-            elif self._in_step or first is not block:
+            elif first is not block or not self._has_strayed:
                 sources.put(block[0], None)
                 yield from [block] if first is block else [first, block]
             else:
@@ -103,12 +105,18 @@ class Framer:
             elif tried > _PATIENCE and length > _SHORT and not self._is_familiar(data, at):
                 continue
             elif (block := self._block(data, at)) and _is_plausible(block[1]):
+                if block[0] not in self._sources and self._hides_a_block(data, at):
+                    continue
                 # It takes a known source, or two blocks, to overrule one that is still arriving.
                 if first or not is_awaited or block[0] in self._sources:
                     return first or (at, block)
                 first = at, block
                 unfinished = min(unfinished, at)
         return unfinished, None
+
+    def _hides_a_block(self, data: bytes, at: int) -> bool:
+        inside = _CANDIDATE.finditer(data, at + 1, at + _length(data, at))
+        return any(self._is_familiar(data, match.start()) for match in inside)
 
     def _is_familiar(self, data: bytes, at: int) -> bool:
         return (data[at], _source_of(data[at + _HEADER : at + _HEADER + 10])) in self._sources
@@ -146,6 +154,7 @@ class Framer:
                 return at
         if at < end:
             harvest.skipped[STRAY] += end - at
+            self._has_strayed = True
         return end
 
 

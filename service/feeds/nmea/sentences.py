@@ -36,7 +36,7 @@ class Sentences:
     def __init__(self, skipped: Counter[str], calendar: Calendar) -> None:
         self._skipped = skipped
         self._calendar = calendar
-        self._has_checksums = False
+        self._has_checksums = self._has_sound_tags = False
 
     def on(self, line: str, arrived: float | None) -> Iterator[Sentence]:
         found = list(SENTENCE.finditer(line))
@@ -62,13 +62,18 @@ class Sentences:
             logged, station = self._logged(before, line[start:] if match is found[-1] else "")
             yield Sentence(kind, fields, logged, arrived, station)
 
+    def _trusts(self, tags: str, checksum: str) -> bool:
+        """Some loggers never get their tag blocks' checksums right."""
+        if checksum and is_sound(tags, checksum):
+            self._has_sound_tags = True
+            return True
+        return not (checksum and self._has_sound_tags)
+
     def _logged(self, before: str, after: str) -> tuple[float | None, str]:
         station = ""
         if "\\" in before:
             tags = ",".join(
-                text
-                for text, checksum in _TAG_BLOCK.findall(before)
-                if not checksum or is_sound(text, checksum)
+                text for text, check in _TAG_BLOCK.findall(before) if self._trusts(text, check)
             )
             station = source[1] if (source := _TAG_SOURCE.search(tags)) else ""
             if time := _TAG_TIME.search(tags):

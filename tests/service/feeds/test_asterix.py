@@ -183,6 +183,16 @@ def test_blocks_are_found_inside_whatever_a_recorder_adds(wrapper):
     assert read_in_pieces(data[at : at + 5] for at in range(0, len(data), 5)) == CLEAN
 
 
+def test_a_header_that_passes_for_a_block_does_not_swallow_the_one_behind_it():
+    # With the real block, these bytes are one whole record of source 7/7.
+    def header(size):
+        return struct.pack(">BH", 48, size + 13) + b"\xc1\1\1\4\7\7\0\0\1" + bytes([size + 1])
+
+    wrapped = [b"\0" + each for each in BLOCKS]
+    wrapped[9] = header(len(BLOCKS[9])) + BLOCKS[9]
+    assert read(b"".join(wrapped)).rows == CLEAN
+
+
 def test_unknown_categories_and_items_are_skipped_by_their_length():
     video = block(240, random.Random(1).randbytes(3000))
     special = plot(NOON + 30, number=9, more={27: b"\4abc", 28: b"\2\xff"})

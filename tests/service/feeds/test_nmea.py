@@ -164,6 +164,7 @@ def test_what_ais_calls_unknown_is_left_out():
     [
         "\\" + checked(f"s:shore,c:{NOON:.0f}") + "\\{}",
         "\\" + checked(f"c:{NOON:.0f}000") + "\\{}",
+        f"\\c:{NOON:.0f}*00\\{{}}",
         f"{NOON:.3f} {{}}",
         "2024-03-09 12:00:00,{}",
         "[2024-03-09T13:00:00+01:00] {}",
@@ -199,6 +200,13 @@ def test_ais_with_no_time_at_all_counts_the_minutes(ships):
     feed = read(*(ais(1 + index % ships, time % 60) for index, time in enumerate(times)))
     assert column(feed, "time") == times
     assert any("no time but their second" in note for note in feed.notes)
+
+
+def test_a_few_wrong_seconds_in_a_busy_harbour_do_not_cost_a_minute():
+    seconds = [index // 5 for index in range(100)]
+    sent = [*seconds[:50], 35, 36, *seconds[52:]]
+    times = column(read(*(ais(1 + index, second) for index, second in enumerate(sent))), "time")
+    assert times == pytest.approx(seconds, abs=2)
 
 
 def test_live_ais_is_dated_by_its_arrival_and_its_second():
