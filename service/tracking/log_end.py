@@ -29,8 +29,8 @@ class LogEnd:
         progress = track.progress()
         self.entries = list(entries)
         self.steps = self._format.steps(entries)
-        self.time, self.memory, self.place = progress.time, progress.memory, progress.place
-        self.move = b""
+        self.time, self.memory = progress.time, progress.memory
+        self._estimates: list[NDArray[np.float64]] = []  # of each step that has been computed
         self.stored = self.changed_from = len(entries)
         self._before = progress.seq - len(entries)  # the slots before these
         # The fewest of these steps that a late row may follow: it must be within the history, and
@@ -51,7 +51,15 @@ class LogEnd:
     def fork(self) -> Self:
         twin = copy.copy(self)
         twin.entries, twin.steps = self.entries.copy(), self.steps.copy()
+        twin._estimates = self._estimates.copy()
         return twin
+
+    def place_and_move(self) -> tuple[bytes, bytes]:
+        """In the spatial index, after at least one merge."""
+        place, estimates = as_table([self._track.progress().place]), np.concatenate(self._estimates)
+        owners = np.zeros(len(estimates), np.int64)
+        moves = places.follow(self._setup.filter, place, owners, estimates)
+        return place.tobytes(), moves.get(0, b"")
 
     def merge(self, new: Sequence[Measured], changes: Mapping[int, Role]) -> list[Outcome]:
         """`changes` are by index: first the steps, then the new rows."""
@@ -72,6 +80,8 @@ class LogEnd:
         outcomes: list[Outcome] = [None] * len(new)
         while len(chosen := count + taken.nonzero()[0]):
             start = min(int(follows[taken].min()), *changes, count)
+            if not self._before and (roles[:start] == Role.ASIDE).all():
+                start = 0  # these steps take their estimate from the one after them
             items = np.concatenate((np.arange(start, count), chosen))
             if start == 0 and (roles[items] == Role.ASIDE).all():
                 roles[items] = Role.LIVE  # the rows that spoke against them have failed
@@ -138,14 +148,8 @@ class LogEnd:
                 at = seq - self._before - 1
                 self.entries[at] = form.with_reason(entry, CLOCK_AHEAD * (role == Role.ASIDE))
                 self.changed_from = min(self.changed_from, at)
-        place = as_table([self.place])
-        for at in range(0, len(run.steps), LONGEST_RUN):
-            estimates = form.unpack(run.steps[at : at + LONGEST_RUN]).estimates
-            moves = places.follow(
-                self._setup.filter, place, np.zeros(len(estimates), np.int64), estimates
-            )
-            self.move = moves.get(0, self.move)
-        self.place = place.tobytes()
+        pieces = (run.steps[at : at + LONGEST_RUN] for at in range(0, len(run.steps), LONGEST_RUN))
+        self._estimates += [form.unpack(piece).estimates for piece in pieces]
 
     def _answers(self, steps: list[bytes], at: Indices, roles: Indices, old: int) -> list[bytes]:
         """For each new row, its own step or, if it is late, the one that was then the latest.

@@ -90,13 +90,14 @@ class Timeline:
         log, track = self._log, self.track
         # The last request includes the rows of it that an earlier try applied.
         rows = log.seq + 1 - self._request_start
-        record = track.record
+        record, move = track.record, b""
         if self.added:
+            place, move = log.place_and_move()
             record = Progress(
-                log.seq, log.time, rows, b"", self._prints, time.time(), self._due, log.place
+                log.seq, log.time, rows, b"", self._prints, time.time(), self._due, place
             ).record()
         entries, replaced = log.entries[log.changed_from :], log.stored - log.changed_from
-        write = track.write(record, entries, log.memory, log.move, replaced, rows)
+        write = track.write(record, entries, log.memory, move, replaced, rows)
         return track, write, record, log.memory
 
     def _merge(self, new: list[Measured]) -> list[Outcome]:

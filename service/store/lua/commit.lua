@@ -40,7 +40,9 @@ end
 
 local function note_move(key, at)
   local id, n, now, ever = id_in(key), #scores, read_struct('<dd', moves, at)
-  scores[n + 1], scores[n + 2], scores[n + 3], scores[n + 4] = now, id, ever, id .. '/'
+  -- places.py gives -2 for a cell that has not changed.
+  if now ~= -2 then scores[n + 1], scores[n + 2], n = now, id, n + 2 end
+  if ever ~= -2 then scores[n + 1], scores[n + 2] = ever, id .. '/' end
 end
 
 -- A call costs more than the bytes it moves, so records are read in one and written in one.
