@@ -1,193 +1,132 @@
-"""One filter step on the paper's six-state radar model, beside four Python Kalman filters.
+"""The default filter's step, beside the released one's and FilterPy's IMM of four filters.
 
-Run `python -m benchmarks.step`. Every library filters the same measurements of 1,000 tracks, called
-in the fastest way that it documents, and must return the same states and covariances.
+Run `python -m benchmarks.step`. The released source comes from this repository's history, and is
+timed in a process of its own, in turns with today's.
 """
 
 import argparse
+import io
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
 import time
-from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
-import cv2
-import filterpy.kalman
 import numpy as np
-import simdkalman
 from numpy.typing import NDArray
-from statsmodels.tsa.statespace import kalman_filter as statespace
 
-from filters import Adaptive, NoKernel, paper, warm_up
+import filters
 
-Array = NDArray[np.float64]
-
-
-class Filtered(NamedTuple):
-    """The last estimate of each track."""
-
-    states: Array
-    covariances: Array
+RELEASED = "c5fb7a7"
+TRACKS, STEPS, NOISE = 200, 200, 5.0
+Timer = Callable[[], float]
+"""Filters once, and returns the microseconds a step."""
 
 
-Contender = Callable[[paper.Example, Array], Callable[[], Filtered]]
-"""Takes measurements [track, step, 2], does its set-up, and returns the call to be timed."""
+def flights(axes: int, tracks: int) -> NDArray[np.float64]:
+    """Fixes [track, step, axis] of targets that cruise, turn now and then, and have 2% spikes."""
+    rng = np.random.default_rng(0)
+    shape = tracks, STEPS, axes
+    push = rng.normal(0, 0.4, shape) * np.where(np.arange(STEPS) % 50 < 44, 1, 10)[:, None]
+    spikes = rng.normal(0, 500, shape) * (rng.random((tracks, STEPS, 1)) < 0.02)
+    return rng.normal((30 + push.cumsum(axis=1)).cumsum(axis=1) + spikes, NOISE)
 
 
-def steadytrack(kernel: Adaptive | NoKernel) -> Contender:
-    def prepare(system: paper.Example, measurements: Array) -> Callable[[], Filtered]:
-        tf = system.track_filter("1b", kernel)
-        batch, steps = paper.batch(tf, measurements), measurements.shape[1]
+def ours(model: filters.Model, axes: int) -> Timer:
+    tf = filters.TrackFilter(model, [filters.Position([NOISE] * axes)])
+    rows = np.full((TRACKS * STEPS, tf.row_size), np.nan)
+    rows[:, 0], rows[:, 1] = np.tile(np.arange(STEPS), TRACKS), 0
+    rows[:, 2 : 2 + axes] = flights(axes, TRACKS).reshape(-1, axes)
+    owners = np.arange(TRACKS).repeat(STEPS)
 
-        def run() -> Filtered:
-            last = tf.advance(*batch)[0][steps - 1 :: steps]
-            return Filtered(last[:, tf.layout.state], tf.layout.covariances(last))
+    def run() -> float:
+        memories = np.tile(tf.blank_memory(), (TRACKS, 1))
+        started = time.process_time()
+        tf.advance(memories, owners, rows)
+        return (time.process_time() - started) * 1e6 / len(rows)
 
-        return run
-
-    return prepare
-
-
-def with_filterpy(system: paper.Example, measurements: Array) -> Callable[[], Filtered]:
-    trackers = [filterpy.kalman.KalmanFilter(dim_x=6, dim_z=2) for _ in measurements]
-    for kf in trackers:
-        kf.F, kf.Q, kf.H, kf.R, kf.P = (matrix.copy() for matrix in system)
-
-    def run() -> Filtered:
-        for kf, track in zip(trackers, measurements, strict=True):
-            for y in track:
-                kf.predict()
-                kf.update(y)
-        return _gather([(kf.x, kf.P) for kf in trackers])
-
+    run()
     return run
 
 
-def with_opencv(system: paper.Example, measurements: Array) -> Callable[[], Filtered]:
-    trackers = [cv2.KalmanFilter(6, 2, 0, cv2.CV_64F) for _ in measurements]
-    for kf in trackers:
-        kf.transitionMatrix, kf.processNoiseCov = system.F, system.Q
-        kf.measurementMatrix, kf.measurementNoiseCov = system.H, system.R
-        kf.errorCovPost = system.P0.copy()
-    columns = [list(track[:, :, None]) for track in measurements]
+def filterpy_imm() -> float:
+    from filterpy.common import Q_continuous_white_noise, kinematic_kf
+    from filterpy.kalman import IMMEstimator
 
-    def run() -> Filtered:
-        for kf, track in zip(trackers, columns, strict=True):
-            for y in track:
-                kf.predict()
-                kf.correct(y)
-        return _gather([(kf.statePost, kf.errorCovPost) for kf in trackers])
-
-    return run
+    fixes, bank = flights(2, 1)[0], [kinematic_kf(dim=2, order=1) for _ in range(4)]
+    for kf, noise in zip(bank, (0.01, 0.25, 6, 150), strict=True):
+        kf.Q = Q_continuous_white_noise(2, 1, noise, block_size=2)
+        kf.R, kf.P = NOISE**2 * np.eye(2), 1e4 * np.eye(4)
+    imm = IMMEstimator(bank, np.full(4, 0.25), 0.01 + 0.96 * np.eye(4))
+    started = time.process_time()
+    for fix in fixes:
+        imm.predict()
+        imm.update(fix)
+    return (time.process_time() - started) * 1e6 / len(fixes)
 
 
-def with_statsmodels(
-    system: paper.Example, measurements: Array, *, shortcut: bool = False
-) -> Callable[[], Filtered]:
-    trackers = []
-    for track in measurements:
-        kf = statespace.KalmanFilter(k_endog=2, k_states=6)
-        kf.filter_univariate = True  # the faster of its methods here
-        if not shortcut:
-            kf.tolerance = 0
-        kf.bind(track.copy())
-        kf["transition"], kf["selection"], kf["state_cov"] = system.F, np.eye(6), system.Q
-        kf["design"], kf["obs_cov"] = system.H, system.R
-        kf.initialize_known(np.zeros(6), _first_prediction(system))
-        kf.set_conserve_memory(statespace.MEMORY_CONSERVE & ~statespace.MEMORY_NO_FILTERED)
-        kf.loglike()  # allocates its workspace
-        trackers.append(kf)
+@contextmanager
+def released() -> Iterator[Timer | None]:
+    """None where there is no history to take it from."""
+    command = ["git", "-C", str(Path(__file__).parents[1]), "archive", RELEASED, "filters"]
+    try:
+        archive = subprocess.run(command, capture_output=True, check=True).stdout
+    except (OSError, subprocess.CalledProcessError):
+        yield None
+        return
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        tar.extractall(folder, filter="data")
+        with subprocess.Popen(
+            [sys.executable, "-P", __file__, "--on-request"],
+            env=os.environ | {"PYTHONPATH": folder},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+        ) as child:
+            if not child.stdout.readline().startswith(folder):
+                raise SystemExit("the released filter did not start from its own source")
 
-    def run() -> Filtered:
-        # The compiled loop alone: the public filter() also builds a large results object.
-        results = [kf._filter() for kf in trackers]
-        return _gather([(r.filtered_state[:, -1], r.filtered_state_cov[..., -1]) for r in results])
+            def run() -> float:
+                print(file=child.stdin, flush=True)
+                return float(child.stdout.readline())
 
-    return run
-
-
-def with_simdkalman(system: paper.Example, measurements: Array) -> Callable[[], Filtered]:
-    kf = simdkalman.KalmanFilter(system.F, system.Q, system.H, system.R)
-    covariances = np.tile(_first_prediction(system), (len(measurements), 1, 1))
-    states = np.zeros((len(measurements), 6, 1))
-
-    def run() -> Filtered:
-        result = kf.compute(
-            measurements, 0, states, covariances, smoothed=False, filtered=True, observations=False
-        ).filtered.states
-        return Filtered(result.mean[:, -1], result.cov[:, -1])
-
-    return run
-
-
-OURS = {
-    "Steadytrack 1b, adaptive kernel": steadytrack(Adaptive()),
-    "Steadytrack 1b, no kernel": steadytrack(NoKernel()),
-}
-RIVALS: dict[str, Contender] = {
-    "FilterPy": with_filterpy,
-    "OpenCV": with_opencv,
-    "statsmodels": with_statsmodels,
-    "simdkalman": with_simdkalman,
-    # Not whole steps: it skips the covariance, which works only while the matrices stay the same,
-    # and no measurement is missing or weighted.
-    "(statsmodels, covariance frozen once steady)": partial(with_statsmodels, shortcut=True),
-}
+            yield run
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.step", description=__doc__)
-    parser.add_argument("--tracks", type=int, default=1000)
-    parser.add_argument("--steps", type=int, default=100)
     parser.add_argument("--rounds", type=int, default=9)
+    parser.add_argument("--on-request", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
-    warm_up()
-    example = paper.example_1()
-    _, measurements = paper.simulate(example, options.tracks, steps=options.steps)
-    _check_agreement(example, measurements[:10])
-
-    contenders = OURS | RIVALS
-    rounds = [
-        [_seconds(prepare(example, measurements)) for prepare in contenders.values()]
-        for _ in range(options.rounds)
-    ]
-    seconds = dict(zip(contenders, np.array(rounds).T, strict=True))
-    print(
-        f"{options.tracks:,} tracks of {options.steps} steps, median of {options.rounds} rounds\n"
-    )
-    print("| filter | µs a step | ÷ adaptive kernel | ÷ no kernel |\n|---|--:|--:|--:|")
-    for name, taken in seconds.items():
-        microseconds = np.median(taken) * 1e6 / (options.tracks * options.steps)
-        ratios = " | ".join(f"{np.median(taken / seconds[ours]):.2f}×" for ours in OURS)
-        print(f"| {name} | {microseconds:.2f} | {ratios} |")
-
-
-def _check_agreement(system: paper.Example, measurements: Array) -> None:
-    """Without a kernel, Algorithm 1b is a Kalman filter, so all five must agree."""
-    ours = steadytrack(NoKernel())(system, measurements)()
-    std = np.sqrt(np.diagonal(ours.covariances, axis1=1, axis2=2))
-    for name, prepare in RIVALS.items():
-        theirs = prepare(system, measurements)()
-        states = np.abs(theirs.states - ours.states) / std
-        covariances = np.abs(theirs.covariances - ours.covariances) / std[:, None] / std[..., None]
-        difference = np.maximum(states.max(), covariances.max())
-        if not difference < 1e-6:
-            raise SystemExit(f"{name} differs by {difference:.1e} standard deviations")
-
-
-def _seconds(run: Callable[[], Filtered]) -> float:
-    started = time.perf_counter()
-    run()
-    return time.perf_counter() - started
-
-
-def _first_prediction(system: paper.Example) -> Array:
-    """For the libraries that begin with an update."""
-    return system.F @ system.P0 @ system.F.T + system.Q
-
-
-def _gather(estimates: list[tuple[Array, Array]]) -> Filtered:
-    states, covariances = zip(*estimates, strict=True)
-    return Filtered(np.reshape(states, (-1, 6)), np.array(covariances))
+    default = ours(filters.ConstantVelocity(), 2)
+    if options.on_request:
+        print(filters.__file__, flush=True)
+        for _ in sys.stdin:
+            print(default(), flush=True)
+        return
+    with released() as old:
+        timers = {
+            "default, 2-D": default,
+            **({f"default of release {RELEASED}, 2-D": old} if old else {}),
+            "FilterPy IMMEstimator of four filters, 2-D": filterpy_imm,
+            "with a process_noise, 2-D": ours(filters.ConstantVelocity(1.0), 2),
+            "default, 3-D": ours(filters.ConstantVelocity(), 3),
+            "constant_acceleration, 3-D": ours(filters.ConstantAcceleration(), 3),
+        }
+        rounds = [[timer() for timer in timers.values()] for _ in range(options.rounds)]
+    taken = dict(zip(timers, np.array(rounds).T, strict=True))
+    print(f"{TRACKS} tracks of {STEPS} steps, median of {options.rounds} rounds\n")
+    print("| filter | µs a step | ÷ default, 2-D |\n|---|--:|--:|")
+    for name, each in taken.items():
+        print(
+            f"| {name} | {np.median(each):.2f} | {np.median(each / taken['default, 2-D']):.2f}× |"
+        )
+    ratio = np.median(taken["constant_acceleration, 3-D"] / taken["default, 3-D"])
+    print(f"\nIn 3-D, constant_acceleration takes {ratio:.2f} times as long as the default.")
 
 
 if __name__ == "__main__":

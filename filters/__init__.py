@@ -1,5 +1,6 @@
 """Robust square-root tracking filters: arrays in, arrays out."""
 
+from filters.association import LimitError, Outcome, Tracker
 from filters.config.checks import ConfigError
 from filters.config.options import (
     Adaptive,
@@ -37,10 +38,12 @@ __all__ = [
     "Innovation",
     "Kernel",
     "Layout",
+    "LimitError",
     "LinearModel",
     "LinearSensor",
     "Model",
     "NoKernel",
+    "Outcome",
     "PaperRadar",
     "Position",
     "Radar",
@@ -49,6 +52,7 @@ __all__ = [
     "Site",
     "Status",
     "TrackFilter",
+    "Tracker",
     "track",
     "warm_up",
 ]

@@ -1,38 +1,15 @@
-"""The Rauch–Tung–Striebel smoother in square-root form, over the estimates that a filter gave.
+"""A track's past estimates, improved by its later measurements."""
 
-It reads no measurement: each estimate already holds as much of its own as its weight let in.
-"""
-
-import math
 from collections.abc import Mapping
 
 import numpy as np
 
-from filters.correntropy.equations import motion_parts, motion_size
-from filters.earth.frame import in_frame, on_earth, report, turn_belief
-from filters.mixture.recovery import LARGEST
-from filters.motion.transition import build_motion
-from filters.numeric.gaussian import belief_size, read_factor, write_factor
-from filters.numeric.jit import Array, Indices, compiled, entry, scratch, view
-from filters.numeric.linalg import (
-    all_below,
-    clear,
-    copy,
-    multiply,
-    place,
-    row_product,
-    row_times,
-    solve_lower,
-    triangularise,
-)
-from filters.packed.constants import ROW_TIME, Plan, as_plan
-from filters.packed.estimate import BELIEF, GEO_SIZE, PROCESS_NOISE, STATUS, Status
-from filters.packed.memory import frame_of
+from filters.numeric.jit import Array
+from filters.packed.constants import ROW_TIME
+from filters.packed.estimate import Status
+from filters.smoothing.hindsight import trace
+from filters.smoothing.rts import sweep
 from filters.tracking.track_filter import TrackFilter, join_matrices
-
-# A prediction is taken to be uncertain by at least these parts of its spread and of its size.
-# Otherwise a singular one would divide rounding error by rounding error.
-SPREAD_FLOOR, SIZE_FLOOR = 1e-10, 1e-13
 
 
 def smooth(
@@ -44,111 +21,30 @@ def smooth(
     *,
     hindsight: bool = True,
 ) -> Array:
-    """A copy of one track's estimates, each improved by the later ones up to the next recovery.
+    """A copy of one track's estimates, each improved by the later ones up to the next jump.
 
     `rows` and `matrices` are as `advance` took them, and may begin anywhere in the track. A track
-    on the Earth also needs its `memory`, which holds the origin of x and y.
+    on the Earth also needs its `memory`, which holds the origin of x and y. With `hindsight`, the
+    adaptive kernel judges every measurement again; without, the estimates are taken as they are.
     """
     if estimates.shape != (len(rows), tf.layout.size) or rows.shape[1:] != (tf.row_size,):
         wanted = f"[N, {tf.row_size}] and [N, {tf.layout.size}]"
         raise ValueError(f"got rows {rows.shape}, estimates {estimates.shape}; expected {wanted}")
     if memory is None and tf.on_earth:
         raise ValueError("got no memory, expected it for a track on the Earth")
-    draft = tf.blank_memory()
-    if memory is not None:
-        draft[:] = memory
-    smoothed = np.array(estimates, np.float64, order="C")
-    times = np.array(rows[:, ROW_TIME], np.float64)
-    _sweep(tf.constants, draft, times, *join_matrices(matrices, len(rows)), smoothed)
+    draft = tf.blank_memory() if memory is None else np.array(memory, np.float64)
+    smoothed, layout = np.array(estimates, np.float64, order="C"), tf.layout
+    good = np.flatnonzero(smoothed[:, layout.status] < Status.BREAKDOWN)
+    if len(good) < 2:
+        return smoothed
+    places = {index: place for place, index in enumerate(good.tolist())} if matrices else {}
+    own = {places[index]: each for index, each in (matrices or {}).items() if index in places}
+    if hindsight and tf.adaptive:
+        line, steps = trace(tf, rows[good], smoothed[good], own, tf.origin_of(draft))
+    else:
+        times = np.fmax.accumulate(rows[good, ROW_TIME], dtype=np.float64)
+        line, steps = smoothed[good], np.nan_to_num(np.diff(times, prepend=times[0]))
+    sweep(tf.constants, draft, steps, *join_matrices(own, len(good)), line)
+    for part in (slice(layout.state.start, layout.cholesky.stop), layout.geo):
+        smoothed[good[:-1], part] = line[:-1, part]
     return smoothed
-
-
-@entry("void(f8[::1], f8[::1], f8[::1], f8[::1], i8[::1], f8[:,::1])")
-def _sweep(
-    constants: Array, memory: Array, times: Array, matrices: Array, ends: Indices, estimates: Array
-) -> None:
-    plan, size = as_plan(constants), estimates.shape[1]
-    motion = scratch((motion_size(plan.n),))
-    following = -1
-    for k in range(len(estimates) - 1, -1, -1):
-        estimate = view(estimates, k * size, (size,))
-        if estimate[STATUS] >= Status.BREAKDOWN.value:
-            continue
-        if following >= 0:
-            later = view(estimates, following * size, (size,))
-            start, end = (ends[following], ends[following + 1]) if len(ends) else (0, 0)
-            dt = max(0.0, times[following] - times[k])
-            build_motion(constants, dt, view(matrices, start, (end - start,)), motion)
-            _improve(plan, memory, motion, later, estimate)
-        began = estimate[STATUS] in (Status.STARTED.value, Status.RECOVERED.value)
-        following = -1 if began else k
-
-
-@compiled
-def _improve(plan: Plan, memory: Array, motion: Array, later: Array, estimate: Array) -> None:
-    size = belief_size(plan.n)
-    belief, outcome = scratch((size,)), scratch((size,))
-    copy(view(estimate, BELIEF, (size,)), belief)
-    copy(view(later, BELIEF, (size,)), outcome)
-    if plan.on_earth:
-        _share_frame(plan, memory, estimate, later, belief, outcome)
-    _step_back(
-        plan.n, motion, math.sqrt(later[PROCESS_NOISE]) if plan.axes else 1.0, outcome, belief
-    )
-    if all_below(LARGEST, belief):
-        if plan.on_earth:
-            report(plan, frame_of(plan, memory), belief, view(estimate, plan.geo_at, (GEO_SIZE,)))
-        copy(belief, view(estimate, BELIEF, (size,)))
-
-
-@compiled
-def _share_frame(
-    plan: Plan, memory: Array, estimate: Array, later: Array, belief: Array, outcome: Array
-) -> None:
-    """Put both beliefs in a flat frame at the earlier one."""
-    frame, at = frame_of(plan, memory), plan.geo_at
-    frame.lat, frame.lon = math.radians(estimate[at]), math.radians(estimate[at + 1])
-    frame.twist = belief[0] = belief[1] = 0.0
-    x, y = in_frame(frame, math.radians(later[at]), math.radians(later[at + 1]))
-    turn_belief(plan.n, plan.axes, -on_earth(frame, x, y)[2], outcome)
-    outcome[0], outcome[1] = x, y
-
-
-@compiled
-def _step_back(n: int, motion: Array, noise_scale: float, outcome: Array, belief: Array) -> None:
-    """Revise the belief (x, S), given the smoothed one (x′, S′) of a step later.
-
-    ⎡F S  Q^½⎤    ⎡A  0⎤      x ← x + C A⁻¹ (x′ − F x − B u)
-    ⎣ S    0 ⎦ →  ⎣C  D⎦      S ← the triangle of [D, C A⁻¹ S′]
-    """
-    pre_array, post_array = scratch((2 * n, 3 * n)), scratch((2 * n, n))
-    S, column = scratch((n, n)), scratch((n,))
-    F, noise, shift = motion_parts(n, motion)
-    read_factor(belief, S)
-    clear(pre_array)
-    multiply(F, S, pre_array)
-    place(noise, noise_scale, 0, n, pre_array)
-    place(S, 1.0, n, 0, pre_array)
-    for i in range(n):
-        predicted = row_times(F, i, belief) + shift[i]
-        spread = math.sqrt(row_product(pre_array, i, pre_array, i))
-        pre_array[i, 2 * n + i] = SPREAD_FLOOR * spread + SIZE_FLOOR * abs(predicted)
-        column[i] = outcome[i] - predicted
-    triangularise(pre_array, post_array)
-    A, C = view(post_array, 0, (n, n)), view(post_array, n * n, (n, n))
-    solve_lower(A, column)
-    for i in range(n):
-        belief[i] += row_times(C, i, column)
-
-    # What Gram–Schmidt has left of the lower rows is a factor of D Dᵀ.
-    joined = scratch((n, 4 * n))
-    place(view(pre_array, 3 * n * n, (n, 3 * n)), 1.0, 0, 0, joined)
-    read_factor(outcome, S)
-    for j in range(n):
-        for i in range(n):
-            column[i] = S[i, j]
-        solve_lower(A, column)
-        for i in range(n):
-            joined[i, 3 * n + j] = row_times(C, i, column)
-    triangularise(joined, S)
-    write_factor(S, belief)

@@ -25,23 +25,26 @@ def predict(plan: Plan, motion: Array, noise_scale: float, belief: Array) -> Non
 
 
 @compiled
-def update(plan: Plan, measurement: Array, weights: Array, belief: Array) -> bool:
+def update(plan: Plan, m: int, measurement: Array, weights: Array, belief: Array) -> bool:
     """Correct `belief`, and return False if the algorithm broke down."""
     used = False
-    for i in range(plan.m):
+    for i in range(m):
         used |= weights[i] > 0.0
     if not used:
         return True
-    if plan.algorithm != Algorithm.STABLE:
-        return _checked_update(plan, measurement, weights, belief)
-    measurement_update(plan.n, plan.m, measurement, weights, belief)
+    alike = True  # Algorithms 1 and 1a take one weight
+    for i in range(m):
+        alike &= weights[i] == weights[0]
+    if plan.algorithm != Algorithm.STABLE and alike:
+        return _checked_update(plan, m, measurement, weights, belief)
+    measurement_update(plan.n, m, measurement, weights, belief)
     return True
 
 
 @compiled
-def _checked_update(plan: Plan, measurement: Array, weights: Array, belief: Array) -> bool:
+def _checked_update(plan: Plan, m: int, measurement: Array, weights: Array, belief: Array) -> bool:
     """Algorithms 1 and 1a go wrong long before they give NaN, so 1b checks their result."""
-    n, m = plan.n, plan.m
+    n = plan.n
     stable = scratch((belief_size(n),))
     copy(belief, stable)
     measurement_update(n, m, measurement, weights, stable)

@@ -1,7 +1,5 @@
 """How far a measurement lies from a prediction."""
 
-import math
-
 from filters.correntropy.equations import innovate, measurement_parts
 from filters.numeric.gaussian import read_factor
 from filters.numeric.jit import Array, inlined, scratch, sized
@@ -57,10 +55,3 @@ def _distance(L: Array, e: Array, each: Array) -> float:
 @inlined
 def _bounded(square: float) -> float:
     return square if square < FARTHEST else FARTHEST
-
-
-@inlined
-def chi_square(count: int, deviations: float) -> float:
-    """The χ² quantile as rare as so many standard deviations (Wilson–Hilferty)."""
-    spread = 2 / (9 * count)
-    return count * (1 - spread + deviations * math.sqrt(spread)) ** 3

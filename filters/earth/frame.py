@@ -45,8 +45,8 @@ def in_frame(frame: Frame, lat: float, lon: float) -> tuple[float, float]:
 @compiled
 def plant(frame: Frame, lat: float, lon: float) -> None:
     """Make this the track's origin, and the centre of its frame."""
-    frame.lat, frame.lon, frame.twist = lat, lon, 0.0
-    frame.origin_lat, frame.origin_lon = lat, lon
+    frame.lat, frame.lon, frame.twist = lat, wrap(lon), 0.0
+    frame.origin_lat, frame.origin_lon = lat, wrap(lon)
 
 
 @compiled

@@ -1,47 +1,42 @@
-"""The process noise of each filter in a bank.
+"""The process noises that a step may have had: a ladder in the sensor's own scale."""
 
-The top rung allows the hardest turn that is plausible at the target's speed, so one ladder
-serves a walker and a jet. Each rung below has a fixed fraction of the noise of the one above.
-"""
+import math
 
-from filters.numeric.jit import Array, compiled, view
-from filters.numeric.linalg import length
+import numpy as np
+
+from filters.mixture.tuning import LEVEL_RUNG, RATIO
+from filters.numeric.jit import Array, compiled
 from filters.packed.constants import Plan
-from filters.packed.memory import RUNGS, as_track, chances, habits_of
+from filters.packed.memory import RUNGS, SIZES, Track
 
-RUNG_RATIO = 25.0
-TURN_RATE = 0.2  # radians a second
-LEAST_ACCELERATION = 1.5  # m/s², of a target at rest
-SHORTEST_PUSH = 1.0  # seconds for which an acceleration lasts
-LONGEST_PUSH = 10.0
-JERK_SHARE = 0.25  # of the acceleration's square, that may come or go between two measurements
-SPEED_MEMORY = 20.0  # seconds
+SHARP_RUNG = LEVEL_RUNG + 2  # from here on, one step's manoeuvre stands out of the noise
+STEPS = RATIO ** np.arange(-LEVEL_RUNG, RUNGS - LEVEL_RUNG, dtype=np.float64)
+ERROR_SIZES = RATIO ** np.arange(1, SIZES + 1, dtype=np.float64)  # variances, in units of R
 
 
 @compiled
-def top_noise(plan: Plan, memory: Array) -> float:
-    turning = LEAST_ACCELERATION + TURN_RATE * habits_of(plan, memory).speed
-    acceleration = min(turning, plan.max_acceleration)
-    seconds = max(as_track(memory).interval, SHORTEST_PUSH)
-    # White noise that changes the velocity as much, over the usual interval, as a steady push.
-    noise = (acceleration * min(seconds, LONGEST_PUSH)) ** 2 / seconds
-    return noise if plan.n == 2 * plan.axes else noise * JERK_SHARE / seconds**2
+def fill_ladder(plan: Plan, track: Track, extra: Array) -> tuple[float, int, int]:
+    """Each rung's noise is the least one plus `extra`. Returns the least, and two rungs.
 
-
-@compiled
-def blended_noise(plan: Plan, memory: Array) -> float:
-    """The q in effect: the one given, or the rungs' own weighted by their chances."""
-    if not plan.rungs:
-        return plan.process_noise
-    share = 0.0
-    for index in range(RUNGS):
-        share = share / RUNG_RATIO + chances(plan, memory)[index]
-    return share * top_noise(plan, memory)
-
-
-@compiled
-def learn_speed(plan: Plan, memory: Array, state: Array) -> None:
-    track, habits = as_track(memory), habits_of(plan, memory)
-    speed = length(view(state, plan.axes, (plan.axes,)))
-    share = max(1 / max(1.0, track.age - 1), track.silence / (track.silence + SPEED_MEMORY))
-    habits.speed += share * (speed - habits.speed)
+    Rung 0 is always in use, and so are those from the first returned on. From the second on, they
+    break the track's `process_noise` or `max_acceleration`. A linear model has no scale of
+    length, so its rungs widen the prediction by a factor of 1 + extra.
+    """
+    level, interval = 1.0, track.interval or track.silence or 1.0
+    if plan.axes:
+        level = track.unit**2 / interval**3 / (1.0 if plan.n == 2 * plan.axes else interval**2)
+    # A steady push a moves the target as far in t seconds as a white noise of about a² t.
+    bound = plan.max_acceleration**2 * max(1.0, track.step) / track.noise_scale
+    least = min(level * STEPS[0], bound) if plan.automatic else plan.process_noise
+    broken = 1
+    if plan.automatic:
+        for rung in range(RUNGS):
+            extra[rung] = level * STEPS[rung] - least
+        while broken < RUNGS and extra[broken - 1] + least < bound:
+            broken += 1
+        extra[broken - 1] = min(extra[broken - 1], bound - least)
+        return least, 1, broken
+    for rung in range(RUNGS):
+        extra[rung] = level * STEPS[rung] if rung else 0.0
+        broken += rung > 0 and extra[rung] < math.sqrt(RATIO) * least
+    return least, broken, broken

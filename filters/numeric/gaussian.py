@@ -32,7 +32,7 @@ def write_factor(S: Array, belief: Array) -> None:
             belief[_factor_index(n, i, j)] = S[i, j]
 
 
-@compiled
+@inlined
 def variance(n: int, belief: Array, i: int) -> float:
     """P[i, i]."""
     total = 0.0

@@ -2,8 +2,9 @@
 
 import math
 
-from filters.numeric.jit import Array, inlined
+from filters.numeric.jit import Array, inlined, view
 
+LARGEST = 1e150  # beyond this a square overflows
 SMALLEST_SQUARE = 1e-300  # its reciprocal is still finite
 
 
@@ -95,6 +96,11 @@ def solve_lower(L: Array, v: Array) -> None:
         for k in range(i):
             total -= L[i, k] * v[k]
         v[i] = total / L[i, i] if L[i, i] != 0.0 else 0.0
+
+
+@inlined
+def line(table: Array, index: int) -> Array:
+    return view(table, index * table.shape[1], (table.shape[1],))
 
 
 @inlined

@@ -35,7 +35,7 @@ class Plan:
     kernel: int
     per_component: bool
     on_earth: bool
-    rungs: int  # filters in the bank; 0 when the process noise is given
+    automatic: bool  # the process noise is not given
     process_noise: float
     max_acceleration: float
     patience: float
@@ -50,14 +50,16 @@ class Plan:
     initial_at: int
     sensors_at: int
     sensor_size: int
+    sensors: int
     # Offsets into a track's memory
-    rival_at: int
-    learning_at: int  # the bank's habits and chances, or the single filter's recent misfits
+    habits_at: int
+    devices_at: int
     frame_at: int
     # Offsets into an estimate
     innovation_at: int
     weights_at: int
     geo_at: int
+    velocity_weight_at: int  # 0 where no sensor measures one
 
 
 class SensorPlan:
@@ -65,6 +67,7 @@ class SensorPlan:
 
     kind: int
     size: int
+    is_locating: bool  # its values are a place, each with a noise of its own
     # Where a radar stands: x, y, z, or latitude and longitude in radians and altitude.
     first: float
     second: float
@@ -97,8 +100,7 @@ ROW_TIME, ROW_SENSOR, ROW_VALUES = 0, 1, 2
 
 @inlined
 def has_sensor(constants: Array, row: Array) -> bool:
-    plan = as_plan(constants)
-    return bool(0 <= row[ROW_SENSOR] < (len(constants) - plan.sensors_at) // plan.sensor_size)
+    return bool(0 <= row[ROW_SENSOR] < as_plan(constants).sensors)
 
 
 @inlined
@@ -106,6 +108,11 @@ def sensor_block(constants: Array, row: Array) -> Array:
     plan = as_plan(constants)
     start = plan.sensors_at + int(row[ROW_SENSOR]) * plan.sensor_size
     return view(constants, start, (plan.sensor_size,))
+
+
+@inlined
+def stated_std(plan: Plan, block: Array, index: int) -> float:
+    return float(block[SENSOR_HEAD + plan.m * (plan.n + index) + index])
 
 
 @inlined

@@ -22,7 +22,7 @@ def first_belief(plan: Plan, measurement: Array, count: int, point: Vector, beli
     """At `point`, with any velocity. Returns False if the measurement does not fix a position."""
     n, m = plan.n, plan.m
     S, weights = scratch((n, n)), scratch((m,))
-    noise = _position_noise(plan, measurement)
+    _, noise = position_noise(plan, measurement)
     clear(S)
     for i in range(n):
         belief[i] = point[i] if i < plan.axes else 0.0
@@ -40,12 +40,13 @@ def first_belief(plan: Plan, measurement: Array, count: int, point: Vector, beli
 
 
 @compiled
-def _position_noise(plan: Plan, measurement: Array) -> float:
-    """The largest std among the components, in the state's units; 1 for a perfect sensor."""
+def position_noise(plan: Plan, measurement: Array) -> tuple[float, float]:
+    """The least and the largest std of the components, as lengths; 1 for a perfect sensor."""
     H, chol_R, _ = measurement_parts(plan.n, plan.m, measurement)
-    largest = 0.0
+    least, largest = math.inf, 0.0
     for i in range(plan.m):
         reach = row_product(H, i, H, i)
         if presence(plan.n, plan.m, measurement)[i] and reach > 0.0:
-            largest = max(largest, row_product(chol_R, i, chol_R, i) / reach)
-    return math.sqrt(largest) if largest > 0.0 else 1.0
+            noise = row_product(chol_R, i, chol_R, i) / reach
+            least, largest = min(least, noise or math.inf), max(largest, noise)
+    return (math.sqrt(least), math.sqrt(largest)) if largest > 0.0 else (1.0, 1.0)

@@ -14,7 +14,7 @@ from filters.motion.models import Dynamics, initial_belief, square_noise
 from filters.numeric.jit import Array, dtype_of, size_of
 from filters.packed.constants import Algorithm, KernelKind, Plan, SensorKind, SensorPlan
 from filters.packed.estimate import Layout
-from filters.packed.memory import RUNGS, memory_offsets
+from filters.packed.memory import memory_offsets
 from filters.sensors.matrices import Measuring
 
 ALGORITHMS = {"1": Algorithm.CONVENTIONAL, "1a": Algorithm.SQUARE_ROOT, "1b": Algorithm.STABLE}
@@ -68,8 +68,9 @@ def pack(
     belief = np.empty(0) if initial is None else initial_belief(initial, n)
     blocks = [_sensor_block(sensor, n, m) for sensor in sensors]
     sites = [each.station for each in sensors if each.on_earth and each.kind == SensorKind.RADAR]
-    rungs = RUNGS if dynamics.process_noise is None else 0
-    offsets = memory_offsets(n, m, rungs, adaptive=isinstance(kernel, Adaptive))
+    offsets = memory_offsets(
+        n, m, len(sensors) if dynamics.axes else 0, adaptive=isinstance(kernel, Adaptive)
+    )
     initial_time = math.nan
     if initial is not None and initial.time is not None:
         initial_time = checks.number("initial.time", initial.time)
@@ -81,7 +82,7 @@ def pack(
         algorithm=ALGORITHMS[algorithm],
         per_component=layout.weights.stop > layout.weights.start,
         on_earth=sensors[0].on_earth,
-        rungs=rungs,
+        automatic=dynamics.process_noise is None,
         process_noise=dynamics.process_noise or 0.0,
         max_acceleration=dynamics.max_acceleration,
         step_seconds=step_seconds,
@@ -93,9 +94,11 @@ def pack(
         initial_at=size_of(Plan) + len(motion),
         sensors_at=size_of(Plan) + len(motion) + len(belief),
         sensor_size=len(blocks[0]),
+        sensors=len(blocks),
         innovation_at=layout.innovation.start,
         weights_at=layout.weights.start,
         geo_at=layout.geo.start,
+        velocity_weight_at=layout.geo.stop if layout.size > layout.geo.stop else 0,
         **_kernel_fields(kernel),
         **offsets,
     )
@@ -126,6 +129,7 @@ def _sensor_block(sensor: Measuring, n: int, m: int) -> Array:
         SENSOR_PLAN,
         kind=sensor.kind,
         size=len(sensor.H),
+        is_locating=sensor.noise_field != "sensor.R",
         first=first,
         second=second,
         height=height,

@@ -14,7 +14,8 @@ from filters.packed.constants import OVERRIDES_HEAD, ROW_VALUES, SensorKind
 from filters.packed.estimate import Layout, Reason, Status
 from filters.sensors.matrices import count_axes, measuring_of, observation_matrix
 from filters.sensors.polar import fill_polar
-from filters.tracking import packing, step
+from filters.tracking import batch, packing
+from filters.tracking.resuming import Format1, Standing, resume
 
 _NO_NUMBERS, _NO_INDICES = np.empty(0), np.empty(0, np.int64)
 
@@ -54,6 +55,7 @@ class TrackFilter:
 
         self.labels = dynamics.labels
         self.axes = dynamics.axes
+        self.adaptive = isinstance(kernel, Adaptive)
         self.timed = bool(derivatives)
         self.on_earth = self._sensors[0].on_earth
         self.sensor_sizes = tuple(len(sensor.H) for sensor in self._sensors)
@@ -74,26 +76,38 @@ class TrackFilter:
             dynamics, self._sensors, algorithm, kernel, initial, step_seconds, self.layout
         )
 
-        self.format_1_size = self.memory_size
+        self._format_1 = Format1(
+            len(self.labels),
+            self.measured,
+            automatic=dynamics.process_noise is None,
+            adaptive=self.adaptive,
+            on_earth=self.on_earth,
+        )
+        self.format_1_size = self._format_1.size
 
-    def upgraded(self, memory: Array) -> Array:
-        """Today's memory for one of format 1, which has `format_1_size` numbers."""
-        return memory.copy()
+    def blank_memory(self) -> Array:
+        """The memory of a track that has had no measurement."""
+        return np.zeros(self.memory_size)
 
-    def memory_at(self, estimate: Array, origin: tuple[float, float] | None = None) -> Array:
+    def upgraded(self, old: Array) -> Array:
+        """Today's memory for one of stored format 1, which has `format_1_size` numbers."""
+        memory = self.blank_memory()
+        if parts := self._format_1.parts(np.array(old, np.float64)):
+            resume(self.constants, *parts, memory)
+        return memory
+
+    def memory_at(
+        self, estimate: Array, origin: tuple[float, float] | None = None, *, settled: bool = True
+    ) -> Array:
         """A memory that goes on from an estimate. On the Earth, x and y count from `origin`."""
-        memory, layout = self.blank_memory(), self.layout
-        belief = estimate[layout.state.start : layout.cholesky.stop].copy()
-        if origin is not None:
-            belief[:2] = 0
-            memory[-5:] = np.radians([*estimate[layout.geo][:2], 0, *origin])
-        automatic = self._dynamics.process_noise is None
-        memory[:5] = 10, estimate[layout.time], 0, 0, 1
-        copies = 5 if automatic else 1
-        memory[10 : 10 + copies * len(belief)] = np.tile(belief, copies)
-        if automatic:
-            at = 10 + 6 * len(belief) + len(self.labels) + 2
-            memory[at : at + 4] = 0.25
+        memory, layout, frame = self.blank_memory(), self.layout, _NO_NUMBERS
+        belief = np.array(estimate[layout.state.start : layout.cholesky.stop], np.float64)
+        if self.on_earth:
+            place = estimate[layout.geo][:2].tolist()
+            belief[:2], frame = 0, np.radians([*place, 0, *(origin or place)])
+        time, noise = np.nan_to_num(estimate[[layout.time, layout.process_noise]]).tolist()
+        standing = Standing(time, process_noise=noise, settled=settled)
+        resume(self.constants, belief, frame, standing, memory)
         return memory
 
     def origin_of(self, memory: Array) -> tuple[float, float] | None:
@@ -114,10 +128,6 @@ class TrackFilter:
             reasons[coasted & self.on_earth & ~values[:, :2].any(axis=1)] = Reason.NO_FIX
         return reasons
 
-    def blank_memory(self) -> Array:
-        """The memory of a track that has had no measurement."""
-        return np.zeros(self.memory_size)
-
     def advance(
         self,
         memories: Array,
@@ -134,14 +144,14 @@ class TrackFilter:
         if memories.shape[1:] != (self.memory_size,) or rows.shape != (len(owners), self.row_size):
             wanted = f"[tracks, {self.memory_size}] and [{len(owners)}, {self.row_size}]"
             raise ValueError(f"got memories {memories.shape}, rows {rows.shape}; expected {wanted}")
-        if not step.can_index(self.constants, len(memories), owners, rows):
+        if not batch.can_index(self.constants, len(memories), owners, rows):
             wanted = f"{len(memories)} memories and {len(self.sensor_sizes)} sensors"
             raise IndexError(f"got an owner or a sensor index outside the {wanted}")
         after = _NO_INDICES if snapshot_after is None else snapshot_after
         estimates = np.empty((len(rows), self.layout.size))
         snapshots = np.empty((len(after), self.memory_size))
         packed, ends = join_matrices(matrices, len(rows))
-        step.advance(
+        batch.advance(
             self.constants, memories, owners, rows, packed, ends, after, estimates, snapshots
         )
         return estimates, snapshots

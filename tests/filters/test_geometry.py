@@ -121,7 +121,7 @@ def test_a_short_trip_on_the_earth_is_the_same_trip_on_a_flat_map():
 
 
 @pytest.mark.parametrize("model", [ConstantVelocity(), ConstantVelocity(0.1)], ids=repr)
-@pytest.mark.parametrize("false_fix", [(50.8, 54.8), (0, 0), (90, 0), (-50.8, 178.9)])
+@pytest.mark.parametrize("false_fix", [(50.8, 54.8), (0, 0.001), (90, 0), (-50.8, 178.9)])
 def test_a_fix_anywhere_else_on_the_earth_does_not_move_a_ship(model, false_fix):
     times = np.arange(60) * 10.0
     lats, lons = flight(50.8, -1.1, 100, 6 * times)

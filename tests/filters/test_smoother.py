@@ -118,15 +118,16 @@ def test_it_gains_where_a_dense_smoother_would_break_down():
 
 
 @pytest.mark.parametrize("process_noise", [0.5, None])
-def test_nothing_crosses_a_recovery(process_noise):
+def test_without_hindsight_nothing_crosses_a_recovery(process_noise):
     values = np.random.default_rng(2).normal(0, 5, (80, 2))
     values[40:, 0] += 2000
     tf = TrackFilter(ConstantVelocity(process_noise), [Position([5, 5])])
     rows = rows_for(tf, np.arange(80), values)
     filtered = advance(tf, rows)
     (at,) = np.flatnonzero(filtered[:, tf.layout.status] == Status.RECOVERED)
-    apart = [smooth(tf, rows[part], filtered[part]) for part in (slice(at), slice(at, None))]
-    np.testing.assert_array_equal(smooth(tf, rows, filtered), np.vstack(apart))
+    parts = slice(at), slice(at, None)
+    apart = [smooth(tf, rows[part], filtered[part], hindsight=False) for part in parts]
+    np.testing.assert_array_equal(smooth(tf, rows, filtered, hindsight=False), np.vstack(apart))
 
 
 def test_a_failed_row_is_passed_over():

@@ -74,6 +74,18 @@ def folders() -> Iterator[Path]:
         yield _private_temporary_folder()
 
 
+@contextlib.contextmanager
+def turn_to_compile(name: str) -> Iterator[None]:
+    """Processes that start together wait for the first, and then load what it compiled."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(ImportError, OSError):
+            import fcntl
+
+            lock = stack.enter_context((_private_temporary_folder() / f"{name}.lock").open("w"))
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
 def _private_temporary_folder() -> Path:
     if sys.platform == "win32":
         return Path(tempfile.gettempdir()) / "steadytrack-cache"

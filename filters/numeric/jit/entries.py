@@ -4,11 +4,12 @@ import importlib
 import pkgutil
 import threading
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any, Generic, ParamSpec, TypeVar
 
 from numba import njit
 
-from filters.numeric.jit.cache import PACKAGE, SourceCache
+from filters.numeric.jit.cache import PACKAGE, SourceCache, turn_to_compile
 from filters.numeric.jit.optimising import WholeProgram
 
 Arguments = ParamSpec("Arguments")
@@ -19,7 +20,7 @@ class Entry(Generic[Arguments, Result]):
     """Loaded from the cache or compiled by `warm_up`, or else by its first call."""
 
     def __init__(self, function: Callable[Arguments, Result], signature: str) -> None:
-        self._signature = signature
+        self._signature, self._name = signature, function.__name__
         self._dispatcher = njit(
             function, nogil=True, error_model="numpy", _nrt=False, pipeline_class=WholeProgram
         )
@@ -39,7 +40,8 @@ class Entry(Generic[Arguments, Result]):
     def prepare(self) -> None:
         with self._lock:
             if not self._ready:
-                self._dispatcher.compile(self._signature)
+                with turn_to_compile(self._name) if self.must_compile() else nullcontext():
+                    self._dispatcher.compile(self._signature)
                 self._dispatcher.disable_compile()
                 self._ready = True
 

@@ -43,6 +43,8 @@ def sized(function: Function) -> Function:
             return body(6, 2, *rest)
         if n == 6 and m == 3:
             return body(6, 3, *rest)
+        if n == 9 and m == 3:
+            return body(9, 3, *rest)
         return body(n, m, *rest)
 
     by_size.__qualname__ = f"{function.__qualname__}_by_size"

@@ -54,6 +54,21 @@ def _view(typing_context: Any, source: Any, offset: Any, shape: Any) -> Any:
     return kind(source, types.intp, types.UniTuple(types.intp, len(shape))), generate
 
 
+def _copy_block(typing_context: Any, source: Any, target: Any) -> Any:
+    """`copy_block(source, target)`: fill a long vector from another, faster than a loop does."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        old, new = (
+            context.make_array(kind)(context, builder, each)
+            for kind, each in zip(signature.args, arguments, strict=True)
+        )
+        cgutils.raw_memmove(builder, new.data, old.data, new.nitems, 8)
+        return context.get_dummy_value()
+
+    return types.none(source, target), generate
+
+
+copy_block: Callable[[Array, Array], None] = intrinsic(_copy_block)
 scratch: Callable[[tuple[int, ...]], Array] = intrinsic(_scratch)
 view: Callable[[Array, int, tuple[int, ...]], Array] = intrinsic(_view)
 

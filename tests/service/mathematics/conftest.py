@@ -15,16 +15,15 @@ class Track:
         assert self.created.status_code == 201, self.created.text
         return f"/v1/tracks/{self.created.json()['id']}"
 
-    def post(self, body):
-        return self._post(f"{self.path}/measurements", body)
+    def post(self, body, detail="full"):
+        return self._post(f"{self.path}/measurements?detail={detail}", body)
 
-    def send(self, body):
-        return _accepted(self.post(body))
+    def send(self, body, detail="full"):
+        return _accepted(self.post(body, detail))
 
-    def send_positions(self, times, positions):
-        return self.send(
-            [{"time": t, "x": x, "y": y} for t, (x, y) in zip(times, positions, strict=True)]
-        )
+    def send_positions(self, times, positions, detail="full"):
+        rows = [{"time": t, "x": x, "y": y} for t, (x, y) in zip(times, positions, strict=True)]
+        return self.send(rows, detail)
 
     def get(self, route="", **query):
         return _accepted(self.http.get(self.path + route, params=query))

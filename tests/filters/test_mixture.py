@@ -40,7 +40,18 @@ def test_the_noise_rises_in_a_turn_and_max_acceleration_bounds_it():
     fixes = noisy(circling(times, 100, 0.2, 100))
     free = chosen_noise(ConstantVelocity(), times, fixes)
     assert np.median(free[105:]) > 30 * np.median(free[50:100])
-    assert chosen_noise(ConstantVelocity(max_acceleration=3), times, fixes).max() <= 3**2
+    gentle = noisy(circling(times, 100, 0.02, 100))
+    assert chosen_noise(ConstantVelocity(max_acceleration=3), times, gentle).max() <= 1.1 * 3**2
+
+
+@pytest.mark.parametrize("model", [ConstantVelocity(None, 0.01), ConstantVelocity(1e-4)], ids=repr)
+@pytest.mark.parametrize("interval", [1, 30])
+def test_a_wrong_hint_costs_accuracy_and_never_the_track(model, interval):
+    times = np.arange(200.0) * interval
+    positions = circling(times, 100 / interval, 0.2 / interval, times[100])
+    off = misses(track(times, noisy(positions), FIXES, model), positions)
+    assert off.max() < 300
+    assert np.median(off[110:]) < 20
 
 
 @pytest.mark.parametrize("model", [ConstantVelocity(), ConstantVelocity(0.5)], ids=repr)

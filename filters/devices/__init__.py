@@ -1,0 +1,1 @@
+"""What real devices do to their measurements, undone before the adaptive kernel sees them."""

@@ -1,0 +1,203 @@
+"""What a track learns of its target and its sensor, and the priors that follow from it.
+
+Each hypothesis keeps a trail of its last labels, as the digits of one number. The track counts the
+reported one's label of two steps ago, which later measurements have had time to confirm.
+"""
+
+import math
+
+from filters.mixture.fit import ERRING, MOVING, WHITE
+from filters.mixture.ladder import SHARP_RUNG
+from filters.mixture.tuning import (
+    ANY_SIZE,
+    CALM_ARRIVALS,
+    CALM_CHANGE,
+    FIRST_ERRORS,
+    MEMORY,
+    NEAR_SIZE,
+    NEXT_RUNG,
+    NOISE_PACE,
+    PRIOR_ROWS,
+    PROOF,
+    RATIO,
+    SHARP_ARRIVALS,
+    SHARP_CHANGE,
+)
+from filters.numeric.jit import Array, compiled, inlined, view
+from filters.packed.constants import Plan
+from filters.packed.memory import (
+    RUNGS,
+    SIZES,
+    Hypothesis,
+    as_track,
+    counts_of,
+    habits_of,
+    last_innovation,
+)
+
+# In the trail of errors. A rung's label is one more than the rung, and 0 where it is unknown.
+TRUE, UNSURE, SMALLEST_ERROR = 0, 1, 2
+_BITS, _LAG = 5, 2
+
+
+@inlined
+def label(trail: float, steps_ago: int) -> int:
+    return int(trail) >> _BITS * steps_ago & (1 << _BITS) - 1
+
+
+@inlined
+def extended(trail: float, newest: int) -> float:
+    return float((int(trail) << _BITS | newest) & (1 << _BITS * (_LAG + 2)) - 1)
+
+
+@compiled
+def fill_priors(plan: Plan, memory: Array, first: int, targets: Array, sizes: Array) -> float:
+    """Where a change of rung leads, and how large an error is. Returns the target's agility."""
+    _, arrivals, errors = counts_of(plan, memory)
+    total = agility = 0.0
+    for rung in range(RUNGS):
+        prior = SHARP_ARRIVALS if rung >= SHARP_RUNG else CALM_ARRIVALS
+        targets[rung] = arrivals[rung] + prior if rung == 0 or rung >= first else 0.0
+        total += targets[rung]
+        agility += arrivals[rung] if rung >= SHARP_RUNG else 0.0
+    share = (1 - NEXT_RUNG) / total
+    for rung in range(RUNGS):
+        targets[rung] *= share
+    total, anywhere = 0.0, ANY_SIZE * (1 + habits_of(plan, memory).errors / 2)
+    for size in range(SIZES):
+        beside = errors[size - 1] if size else 0.0
+        beside += errors[size + 1] if size + 1 < SIZES else 0.0
+        sizes[size] = errors[size] + NEAR_SIZE * beside + anywhere
+        total += sizes[size]
+    for size in range(SIZES):
+        sizes[size] *= 1 / total
+    return min(1.0, agility)
+
+
+@inlined
+def fill_changes(
+    plan: Plan, memory: Array, age: float, rung: int, broken: int, targets: Array, chances: Array
+) -> None:
+    """The chance of each rung, for the step after one on `rung`."""
+    stays, arrivals, _ = counts_of(plan, memory)
+    prior = SHARP_CHANGE if rung >= min(SHARP_RUNG, broken) else CALM_CHANGE
+    change = min(
+        1 - CALM_CHANGE, (arrivals[rung] + prior * PRIOR_ROWS) / (stays[rung] + PRIOR_ROWS)
+    )
+    for other in range(RUNGS):
+        chances[other] = change * targets[other]
+    for other in (rung - 1, rung + 1):
+        if 0 <= other < RUNGS and targets[other] > 0.0:
+            chances[other] += change * NEXT_RUNG / 2
+    chances[rung] = 1 - change
+    for other in range(broken if plan.automatic and age < PROOF else 0):  # nothing is known yet
+        chances[other] = (chances[other] + 1 / RUNGS) / 2
+
+
+@inlined
+def error_rate(plan: Plan, memory: Array, hypothesis: Hypothesis) -> float:
+    """The chance that the next measurement is false. One in PROOF is, after another, at first."""
+    habits = habits_of(plan, memory)
+    rate = (habits.errors + FIRST_ERRORS) / (habits.rows + PRIOR_ROWS)
+    if label(hypothesis.error_trail, 0) != TRUE:
+        rate = max(rate, (habits.repeats + 1) / (habits.errors + PROOF))
+    return min(rate, 0.5)
+
+
+@inlined
+def has_erred_lately(plan: Plan, memory: Array, reported: Hypothesis, agility: float) -> bool:
+    """An error of the smallest size may be mere noise, and counts half.
+
+    An agile target can pass for an error once, by going there and back.
+    """
+    recent = max(0.0, habits_of(plan, memory).errors - counts_of(plan, memory)[2][0] / 2 - agility)
+    for steps_ago in range(_LAG):
+        recent += min(2, max(0, label(reported.error_trail, steps_ago) - UNSURE)) / 2
+    return recent > 0.5
+
+
+@compiled
+def count_labels(plan: Plan, memory: Array, reported: Hypothesis) -> None:
+    habits, (stays, arrivals, errors) = habits_of(plan, memory), counts_of(plan, memory)
+    counts, kept = view(stays, 0, (2 * RUNGS + SIZES,)), 1 - 1 / MEMORY
+    for i in range(len(counts)):
+        counts[i] = counts[i] * kept + 1e-30  # short of the denormal numbers, which are slow
+    habits.rows = habits.rows * kept + 1
+    habits.errors, habits.repeats = habits.errors * kept + 1e-30, habits.repeats * kept + 1e-30
+    rung = label(reported.rung_trail, _LAG)
+    if rung:
+        stays[rung - 1] += 1
+        arrivals[rung - 1] += habits.last_rung != 0 and habits.last_rung != rung
+    habits.last_rung = rung
+    error = label(reported.error_trail, _LAG)
+    # While the sensor is still doubted, nothing has confirmed the error.
+    if error >= SMALLEST_ERROR and label(reported.error_trail, 0) == TRUE:
+        errors[error - SMALLEST_ERROR] += 1
+        habits.errors += 1
+        habits.repeats += label(reported.error_trail, _LAG + 1) >= SMALLEST_ERROR
+
+
+@inlined
+def noise_slope(fit: Array, components: int, extra: float, scale: float) -> tuple[float, float]:
+    """By one branch, how the likelihood grows with the noise scale, and the weight of its word.
+
+    Where the prediction is much vaguer than the sensor, a measurement says little about the sensor.
+    """
+    square = share = count = 0.0
+    for i in range(fit.shape[1]):
+        if components >> i & 1:
+            precision = 1.0 / (1.0 + extra * fit[MOVING, i])
+            square += fit[WHITE, i] ** 2 * precision
+            share, count = share + fit[ERRING, i] * precision, count + 1
+    say = math.sqrt(math.sqrt(share / count)) if count else 0.0
+    return (min(square / (scale * count), 2.0) - 1.0) * say if count else 0.0, say
+
+
+@compiled
+def learn_noise(
+    plan: Plan, memory: Array, slope: float, fit: Array, components: int, extra: float
+) -> None:
+    """Climb the likelihood of the noise scale. `fit` is the reported hypothesis's.
+
+    More process noise explains large innovations too, but then each undoes the one before it.
+    """
+    track, previous = as_track(memory), last_innovation(plan, memory)
+    echo = count = 0.0
+    for i in range(plan.m):
+        white = 0.0
+        if components >> i & 1:
+            white = fit[WHITE, i] / math.sqrt((1.0 + extra * fit[MOVING, i]) * track.noise_scale)
+            white, count = max(-1.5, min(1.5, white)), count + 1
+        echo, previous[i] = echo + white * previous[i], white
+    if count:
+        slope -= 3 * echo / count * noise_slope(fit, components, extra, track.noise_scale)[1]
+    pace = max(NOISE_PACE, PROOF / (track.rows + PRIOR_ROWS))
+    track.noise_scale = max(1.0, track.noise_scale * math.exp(2 * pace * slope))
+
+
+@inlined
+def notice_trouble(
+    plan: Plan, memory: Array, doubted: bool, overturned: bool, misfit: float
+) -> None:
+    """A linear model that is often doubtful, and then overturned, is itself wrong.
+
+    Nothing else can mend it, so the noise scale opens up until the filter does as Kalman's would.
+    """
+    track, habits = as_track(memory), habits_of(plan, memory)
+    habits.trouble += ((doubted or overturned) - habits.trouble) / PRIOR_ROWS + 1e-30
+    if overturned and habits.trouble > (PROOF + 1) / PRIOR_ROWS:
+        track.noise_scale = max(track.noise_scale, min(misfit, 1e50) ** 2)
+
+
+@inlined
+def learn_interval(plan: Plan, memory: Array) -> None:
+    """In a way that one gap does not upset, be it the first interval."""
+    track, habits = as_track(memory), habits_of(plan, memory)
+    if track.silence > 0:
+        usual = min(
+            track.interval or track.silence, RATIO * max(track.silence, habits.last_silence)
+        )
+        pace = max(1 / PRIOR_ROWS, 1 / track.rows)
+        track.interval = usual + pace * (min(track.silence, 2 * usual) - usual)
+        habits.last_silence = track.silence if track.rows > 2 else 0.0
+    track.silence = 0.0

@@ -1,0 +1,1 @@
+"""Better past estimates: which measurements were true, and then a backward pass."""
