@@ -34,11 +34,11 @@ _LEVELS, _LEVEL_OF_ONE = 128, 64  # the last level is one cell, for everywhere
 _SMALLEST_SIDE = 2.0**-_LEVEL_OF_ONE
 _STEPS_A_SIDE = 6.0  # more would save measurements little, and give queries more to sift
 _PACE_GAIN = 0.25
-_TOO_WIDE = 8.0  # times the side that it needs: a track that has slowed down takes a smaller cell
+_TOO_WIDE = 12.0  # times the side that it needs: a track that has slowed down takes a smaller cell
 _BEND = 0.5  # how far a forecast, or a path between estimates, may stray for each metre ahead
 _DEGREES = 1 / 110_000  # of latitude in a metre, at most
 _ANYWHERE = 1e100  # finite, since infinite bounds mark an unknown past
-_NONE = -1
+_NONE, _UNCHANGED = -1, -2.0
 
 
 def position_columns(tf: TrackFilter) -> tuple[int, int] | None:
@@ -52,16 +52,19 @@ def position_columns(tf: TrackFilter) -> tuple[int, int] | None:
 
 
 def follow(tf: TrackFilter, places: Array, owners: Indices, estimates: Array) -> dict[int, bytes]:
-    """Moves `places[owners[i]]` to estimate i. Gives the two scores of those that changed cells."""
+    """Moves `places[owners[i]]` to estimate i. Gives the two scores of those that changed a cell.
+
+    The score of a cell that has not changed is -2, so a commit must make just one call.
+    """
     plan = _plan(tf)
     if plan is None:
         return {}
-    moves = np.empty((len(owners), 3))
-    count = _follow(plan, places, owners, estimates, moves)
+    movers, scores = np.empty(len(places), np.int64), np.empty((len(places), 2))
+    count = _follow(plan, places, owners, estimates, movers, scores)
     if not count:
         return {}
-    scores = np.ascontiguousarray(moves[:count, 1:]).view("V16").ravel().tolist()
-    return dict(zip(moves[:count, 0].astype(int).tolist(), scores, strict=True))
+    moves = scores[movers[:count]].view("V16").ravel().tolist()
+    return dict(zip(movers[:count].tolist(), moves, strict=True))
 
 
 def scores_of(tf: TrackFilter, place: Array, latest: Array) -> bytes:
@@ -100,9 +103,18 @@ def _plan(tf: TrackFilter) -> Indices | None:
     return np.array([*columns, *velocity, noise, tf.on_earth, accelerates], np.int64)
 
 
-@entry("i8(i8[::1], f8[:,:], i8[::1], f8[:,::1], f8[:,::1])")
-def _follow(plan: Indices, places: Array, owners: Indices, estimates: Array, moves: Array) -> int:
+@entry("i8(i8[::1], f8[:,:], i8[::1], f8[:,::1], i8[::1], f8[:,::1])")
+def _follow(
+    plan: Indices,
+    places: Array,
+    owners: Indices,
+    estimates: Array,
+    movers: Indices,
+    scores: Array,
+) -> int:
     count, size, on_earth = 0, estimates.shape[1], plan[5]
+    for owner in range(len(places)):
+        scores[owner, 0] = scores[owner, 1] = _UNCHANGED
     for i in range(len(owners)):
         estimate, place = view(estimates, i * size, (size,)), places[owners[i]]
         x, y = estimate[plan[0]], _or_zero(estimate, plan[1])
@@ -113,12 +125,15 @@ def _follow(plan: Indices, places: Array, owners: Indices, estimates: Array, mov
         north = HORIZON_SECONDS * _or_zero(estimate, plan[3])
         if on_earth:
             noise, east, north = noise * _DEGREES, east * _DEGREES, north * _DEGREES
-        margin = _ANYWHERE if plan[6] else _BEND * math.hypot(east, north) + noise
-        grew = _extend(place, *_swept(x, y, east, north, margin, on_earth))
-        if _move(place, x, y, noise) or grew:
-            moves[count, 0] = owners[i]
-            moves[count, 1], moves[count, 2] = _scores(place, on_earth)
-            count += 1
+        margin = _ANYWHERE if plan[6] else _BEND * math.sqrt(east * east + north * north) + noise
+        grew = _extend(place, *_swept(x, y, east, north, margin, on_earth)) or not place[SIDE]
+        moved = _move(place, x, y, noise)
+        if moved or grew:
+            own, (now, ever) = scores[owners[i]], _scores(place, on_earth)
+            if own[0] == own[1] == _UNCHANGED:
+                movers[count], count = owners[i], count + 1
+            own[0] = now if moved else own[0]
+            own[1] = ever if grew else own[1]
     return count
 
 
@@ -162,6 +177,13 @@ def _extend(place: Array, west: float, south: float, east: float, north: float) 
     """Widens the bounds of `ever`, and says whether its cell has changed."""
     if place[SIDE] == 0.0 and place[WEST] == 0.0:
         place[WEST], place[SOUTH], place[EAST], place[NORTH] = west, south, east, north
+    elif (
+        place[WEST] <= west
+        and place[SOUTH] <= south
+        and east <= place[EAST]
+        and north <= place[NORTH]
+    ):
+        return False
     before = _cell_of_bounds(place)
     place[WEST], place[EAST] = min(place[WEST], west), max(place[EAST], east)
     place[SOUTH], place[NORTH] = min(place[SOUTH], south), max(place[NORTH], north)
@@ -175,11 +197,11 @@ def _move(place: Array, x: float, y: float, noise: float) -> bool:
     step = max(abs(x - place[X]), abs(y - place[Y])) if side else 0.0
     place[X], place[Y] = x, y
     place[PACE] = (1 - _PACE_GAIN) * place[PACE] + _PACE_GAIN * step
-    cell = _cell(x, y, max(_STEPS_A_SIDE * max(step, place[PACE]), noise))
+    needed = _least_side(x, y, max(_STEPS_A_SIDE * max(step, place[PACE]), noise))
     astray = max(abs(x / side - place[COLUMN] - 0.5), abs(y / side - place[ROW] - 0.5))
-    if side and astray < 1.0 and side <= _TOO_WIDE * cell[2]:
+    if side and astray < 1.0 and side <= _TOO_WIDE * needed:
         return False
-    place[COLUMN], place[ROW], place[SIDE] = cell
+    place[COLUMN], place[ROW], place[SIDE] = _cell(x, y, needed)
     return True
 
 
@@ -194,9 +216,13 @@ def _cell(x: float, y: float, least_side: float) -> tuple[float, float, float]:
     """The column, row and side of the smallest cell at a point that can be numbered."""
     if not least_side < math.inf:
         return 0.0, 0.0, math.inf
-    least_side = max(least_side, abs(x) / _HALF_AXIS, abs(y) / _HALF_AXIS, _SMALLEST_SIDE)
-    side = math.ldexp(1.0, math.frexp(least_side)[1])
+    side = math.ldexp(1.0, math.frexp(_least_side(x, y, least_side))[1])
     return np.floor(x / side), np.floor(y / side), side
+
+
+@compiled
+def _least_side(x: float, y: float, wanted: float) -> float:
+    return max(wanted, abs(x) / _HALF_AXIS, abs(y) / _HALF_AXIS, _SMALLEST_SIDE)
 
 
 @compiled

@@ -5,6 +5,7 @@ import time
 import numpy as np
 import pytest
 
+from filters import ConstantVelocity, Position, TrackFilter
 from service.store import Store, search
 from service.store.embedded import socket_path
 from service.tracking import places
@@ -36,6 +37,23 @@ def wanderers(rng, scale, centre, count=120, steps=12):
         name: [{"time": time, "x": x, "y": y} for time, (x, y) in enumerate(path)]
         for name, path in enumerate(points.tolist())
     }
+
+
+def test_the_moves_add_up_to_cells_that_hold_each_track():
+    rng, tf = np.random.default_rng(3), TrackFilter(ConstantVelocity(), [Position(std=[1, 1])])
+    paths = wanderers(rng, 1, 0, count=40, steps=60)
+    memories, table = np.tile(tf.blank_memory(), (40, 1)), np.zeros((40, places.SIZE))
+    scores, owners = np.zeros((40, 2)), np.arange(40).repeat(3)
+    for start in range(0, 60, 3):
+        rows = np.full((len(owners), tf.row_size), np.nan)
+        fixes = [fix for path in paths.values() for fix in path[start : start + 3]]
+        rows[:, :4] = [(fix["time"], 0, fix["x"], fix["y"]) for fix in fixes]
+        estimates, _ = tf.advance(memories, owners, rows)
+        for owner, move in places.follow(tf, table, owners, estimates).items():
+            scores[owner] = np.where(np.frombuffer(move) == -2, scores[owner], np.frombuffer(move))
+        assert scores.tobytes() == b"".join(places.scores_of(tf, place, None) for place in table)
+        in_cells = estimates[2::3, tf.layout.state][:, :2] / table[:, [places.SIDE]]
+        assert abs(in_cells - table[:, [places.COLUMN, places.ROW]] - 0.5).max() < 1
 
 
 @pytest.mark.parametrize(("scale", "centre"), [(1e-7, 0), (1, 0), (0.01, 5e6), (1e7, -1e11)])
