@@ -1,5 +1,6 @@
 """`steadytrack listen`."""
 
+import gc
 import math
 import signal
 import sys
@@ -81,6 +82,9 @@ def listen(
 
     # The sender needs the interpreter often and briefly, and would wait 5 ms each time.
     sys.setswitchinterval(0.0005)
+    # A batch of answers is thousands of short-lived lists, none of them in a cycle.
+    gc.freeze()
+    gc.set_threshold(50_000)
     try:
         Listener(job, _stopped_by_signal()).run()
     except (ListenError, FileError) as error:

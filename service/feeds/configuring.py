@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from service.feeds.sensors import Config, Sensor
+from service.feeds.units import DAY
 from service.files import FileError
 
 _NEEDS = {
@@ -27,7 +28,9 @@ def sensor_config(sensor: Sensor, given: Config) -> Config:
 
 def track_config(given: Config) -> Config:
     """All that is not about a sensor."""
-    return {key: value for key, value in given.items() if key not in ("sensor", "sensors", "id")}
+    rest = {key: value for key, value in given.items() if key not in ("sensor", "sensors", "id")}
+    # A feed's times may be local, and so hours ahead of the service's clock.
+    return {"max_future": DAY} | rest
 
 
 def require_a_match(sensors: Collection[Sensor], given: Config) -> None:

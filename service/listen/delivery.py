@@ -40,8 +40,8 @@ class Delivery(threading.Thread):
             while not self._is_ending.is_set():
                 if batch := self._outbox.take(timeout=0.2):
                     self._persist(partial(self._send, batch))
+                    self._outbox.done()
                 self._persist(partial(self._naming.send, self._client))
-                self._outbox.done()
                 if not self._outbox.has_a_full_batch:
                     self._is_ending.wait(_GATHERING)
             self._tidy()
@@ -50,7 +50,7 @@ class Delivery(threading.Thread):
         finally:
             self._client.close()
 
-    def end(self, timeout: float) -> None:
+    def end(self, timeout: float | None) -> None:
         self._is_ending.set()
         self.join(timeout)
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from service.feeds import configuring
 from service.feeds.sensors import Config, Sensor
-from service.feeds.units import DAY
 from service.files import FileError, Row
 from service.files.scans import Scan, Scanner
 from service.listen.job import Job
@@ -91,10 +90,8 @@ class Lane:
             except FileError:
                 self._say(f"The sensor in --config is not of the type of {sensor.name}.")
         self._say(f"Reading {sensor.name} ({sensor.kind.title}) as {json.dumps(sensors)}")
-        # A time of day is dated to within half a day of the clock, whatever the sensor's zone.
-        defaults = {"ttl": sensor.kind.ttl, "max_future": DAY}
         rest = {k: v for k, v in configuring.track_config(given).items() if k not in _OF_TRACKERS}
-        return Route(sensors | defaults | rest)
+        return Route(sensors | {"ttl": sensor.kind.ttl} | rest)
 
     def _scan(self, plots: list[Row]) -> None:
         if self._scanner is None:

@@ -139,7 +139,7 @@ class Listener:
                 if time.monotonic() > deadline:
                     break
         self._report()
-        self._delivery.end(_TIDYING)
+        self._delivery.end(_TIDYING if self._stop.is_set() else None)
 
     def _summarise(self) -> None:
         say = self._display.say
