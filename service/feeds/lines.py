@@ -2,9 +2,10 @@
 
 import datetime
 import re
-from collections import Counter
+from abc import ABC, abstractmethod
 
 from service.feeds.clock import Calendar
+from service.feeds.harvest import Harvest
 
 _LONGEST_LINE = 8192
 _CLOCK = r"(?P<H>\d\d?):(?P<M>\d\d):(?P<S>\d\d(?:\.\d+)?)"
@@ -22,27 +23,33 @@ _UNIX = re.compile(r"(?<![\w.:-])([12]\d{9})(?:(\d{3}|\d{6}|\d{9})|\.(\d+))?(?![
 _OF_DAY = re.compile(_CLOCK)
 
 
-class Lines:
-    def __init__(self, start: re.Pattern[str], whole: re.Pattern[str], skipped: Counter[str]):
+class LineReader(ABC):
+    def __init__(self, harvest: Harvest, start: re.Pattern[str], whole: re.Pattern[str]) -> None:
         """A datagram need not end its line, and may hold part of one: the patterns tell which."""
-        self._start, self._whole, self._skipped = start, whole, skipped
+        self._harvest, self._start, self._whole = harvest, start, whole
         self._rest = ""
+        self._arrived: float | None = None
 
-    def split(self, data: bytes, is_datagram: bool) -> list[str]:
-        text = as_text(data)
+    @abstractmethod
+    def _line(self, line: str) -> None: ...
+
+    def read(self, data: bytes, arrived: float | None, is_datagram: bool) -> None:
+        text, self._arrived = as_text(data), arrived
         if is_datagram and self._rest and self._start.match(text):
             text = "\n" + text
         *lines, self._rest = (self._rest + text).replace("\r", "\n").split("\n")
-        if is_datagram and self._whole.search(self._rest):
-            lines += self.rest()
-        if len(self._rest) > _LONGEST_LINE:
-            self._skipped["overlong lines"] += 1
+        if len(self._rest) > _LONGEST_LINE or (is_datagram and self._whole.search(self._rest)):
+            lines.append(self._rest)
             self._rest = ""
-        return [line[:_LONGEST_LINE] for line in lines if line]
+        for line in filter(None, lines):
+            if len(line) > _LONGEST_LINE:
+                self._harvest.skipped["overlong lines"] += 1
+            else:
+                self._line(line)
 
-    def rest(self) -> list[str]:
-        rest, self._rest = self._rest, ""
-        return [rest] if rest else []
+    def settle(self, arrived: float | None) -> None:
+        if arrived is None:
+            self.read(b"\n", self._arrived, is_datagram=False)
 
 
 def as_text(data: bytes) -> str:

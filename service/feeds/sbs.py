@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from service.feeds.clock import Calendar
 from service.feeds.harvest import MOST_TARGETS, Harvest
-from service.feeds.lines import Lines, logged_time, number, unix_time
+from service.feeds.lines import LineReader, logged_time, number, unix_time
 from service.feeds.recent import Recent
 from service.feeds.sensors import SBS, Sensor
 from service.feeds.units import FOOT, HOUR, KNOT
@@ -27,25 +27,13 @@ class _Velocity:
     fields: Row
 
 
-class SbsReader:
+class SbsReader(LineReader):
     def __init__(self, harvest: Harvest) -> None:
-        self._harvest = harvest
-        self._lines = Lines(MESSAGE, _WHOLE, harvest.skipped)
+        super().__init__(harvest, MESSAGE, _WHOLE)
         self._calendar = Calendar(harvest.options.midnight)
         self._velocities: Recent[str, _Velocity] = Recent(MOST_TARGETS)
         self._zone: float | None = None
         self._lead = 0.0
-        self._arrived: float | None = None
-
-    def read(self, data: bytes, arrived: float | None, is_datagram: bool) -> None:
-        self._arrived = arrived
-        for line in self._lines.split(data, is_datagram):
-            self._line(line)
-
-    def settle(self, arrived: float | None) -> None:
-        if arrived is None:
-            for line in self._lines.rest():
-                self._line(line)
 
     def _line(self, line: str) -> None:
         harvest = self._harvest

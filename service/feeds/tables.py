@@ -9,7 +9,7 @@ import orjson
 
 from service.feeds import sensors
 from service.feeds.harvest import Harvest
-from service.feeds.lines import Lines, number
+from service.feeds.lines import LineReader, number
 from service.files import Row
 from service.schemas.measurements import Row as ApiRow
 
@@ -33,22 +33,10 @@ def table_format(text: str) -> str | None:
     return "csv" if "\n" in text and "time" in headers and headers & _KINDS.keys() else None
 
 
-class TableReader:
+class TableReader(LineReader):
     def __init__(self, harvest: Harvest) -> None:
-        self._harvest = harvest
-        self._lines = Lines(_ANYTHING, _ANYTHING, harvest.skipped)
+        super().__init__(harvest, _ANYTHING, _ANYTHING)
         self._headers: list[str] = []
-        self._arrived: float | None = None
-
-    def read(self, data: bytes, arrived: float | None, is_datagram: bool) -> None:
-        self._arrived = arrived
-        for line in self._lines.split(data, is_datagram):
-            self._line(line)
-
-    def settle(self, arrived: float | None) -> None:
-        if arrived is None:
-            for line in self._lines.rest():
-                self._line(line)
 
     def _line(self, line: str) -> None:
         try:

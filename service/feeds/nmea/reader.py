@@ -4,7 +4,7 @@ import re
 
 from service.feeds.clock import Calendar
 from service.feeds.harvest import Harvest, count
-from service.feeds.lines import Lines
+from service.feeds.lines import LineReader
 from service.feeds.nmea.ais import Assembler, Message, read_message
 from service.feeds.nmea.own_ship import FIXES, HEADINGS, Bridge, OwnShip
 from service.feeds.nmea.radar import RadarTargets
@@ -21,30 +21,22 @@ _MOST_WAITING = 5000
 _LONGEST_WAIT = 1.5
 
 
-class NmeaReader:
+class NmeaReader(LineReader):
     def __init__(self, harvest: Harvest, bridge: Bridge, sender: str) -> None:
-        self._harvest = harvest
-        self._lines = Lines(_START, _WHOLE, harvest.skipped)
+        super().__init__(harvest, _START, _WHOLE)
         self._sentences = Sentences(harvest.skipped, Calendar(harvest.options.midnight))
         self._clock = StreamClock(harvest)
         self._ais = Assembler(harvest)
         self._own = OwnShip(harvest, self._clock, bridge, sender)
         self._radar = RadarTargets(harvest, self._clock, bridge)
         self._waiting: list[Sentence | Message] | None = []
-        self._arrived: float | None = None
         self._logged: float | None = None
         self._announced: float | None = None
         self._has_rmc = False
 
-    def read(self, data: bytes, arrived: float | None, is_datagram: bool) -> None:
-        self._arrived = arrived
-        for line in self._lines.split(data, is_datagram):
-            self._line(line)
-
     def settle(self, arrived: float | None) -> None:
+        super().settle(arrived)
         if arrived is None:
-            for line in self._lines.rest():
-                self._line(line)
             self._ais.finish()
         if self._waiting and (
             arrived is None or arrived - (self._waiting[0].arrived or 0) > _LONGEST_WAIT
