@@ -26,7 +26,7 @@ async def upkeep(rounds: int) -> None:
         warming = bulk_posts(flying.take(80 * TRACKS), 1000)
         for server in (indexed, bare):
             await send(server.port, warming)
-        ratios: dict[str, list[tuple[float, float]]] = defaultdict(list)
+        figures: dict[str, list[tuple[float, float, float]]] = defaultdict(list)
         for number in range(3 * rounds):
             cases = {
                 "aircraft in flight": flying.take(SCANS * TRACKS),
@@ -37,13 +37,15 @@ async def upkeep(rounds: int) -> None:
                 turns = (indexed, bare) if number % 2 else (bare, indexed)
                 costs = {server: await _cost(server, requests) for server in turns}
                 (seconds, cpu), (bare_seconds, bare_cpu) = costs[indexed], costs[bare]
-                ratios[name].append((bare_seconds / seconds, bare_cpu / cpu))
+                figures[name].append((bare_seconds / seconds, bare_cpu, cpu))
         with bare.store() as store:
             if store.keys("*places"):
                 raise RuntimeError("the service to compare with has an index")
     print(f"{'lost to the index':30}{'rows a second':>15}{'a CPU second':>15}")
-    for name, pairs in ratios.items():
-        by_clock, by_cpu = (1 - median(each) for each in zip(*pairs, strict=True))
+    for name, each in figures.items():
+        ratios, bare_cpus, cpus = zip(*each, strict=True)
+        # CPU time comes in ticks, too coarse for one round.
+        by_clock, by_cpu = 1 - median(ratios), 1 - sum(bare_cpus) / sum(cpus)
         print(f"{name:30}{by_clock:15.1%}{by_cpu:15.1%}")
 
 
