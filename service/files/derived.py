@@ -32,7 +32,7 @@ def derived_columns(headers: Sequence[str], sample: Sequence[Sequence[str]]) -> 
             cells = [
                 row[place] for row in sample if place < len(row) and not is_missing(row[place])
             ]
-            if 2 * sum(_halves(cell) is not None for cell in cells) > len(cells):
+            if 2 * sum(_halves(cell) is not None for cell in cells) > len(cells) or not sample:
                 columns |= _point_columns(headers[place], place, cells)
     if not any("time" in each for each in found):
         columns |= _time_column(headers)
@@ -50,13 +50,13 @@ def _point_columns(header: str, place: int, cells: list[str]) -> dict[str, Deriv
     """People write the latitude first, and GIS programs the longitude."""
     pairs = [pair for cell in cells if (pair := _halves(cell))]
     sizes = [[abs(float(half.rstrip("NSEW° "))) for half in pair] for pair in pairs]
-    is_gis = "POINT" in cells[0].upper() or cells[0].strip().startswith("[")
+    is_gis = any("POINT" in cell.upper() or "[" in cell for cell in cells[:1])
     if any(max(size) > 360 for size in sizes):
         names = ("x", "y")
     elif (
         (is_gis and "lat" not in squeezed(header)[:3])
         or squeezed(header).startswith(("lon", "lng"))
-        or pairs[0][0].endswith(("E", "W"))
+        or any(first.endswith(("E", "W")) for first, _ in pairs)
         or all(first > 90 for first, _ in sizes)
     ):
         names = ("lon", "lat")

@@ -74,7 +74,9 @@ def _usual_mark(
     whole_numbers = any(cell.lstrip("-").isdigit() for name, _, cell in cells if name != "time")
     if marks <= {","} and separator == ";":
         return "," if marks else None
-    if marks <= {"."} and (separator != ";" or not whole_numbers):
+    # Beside semicolons a point may group thousands, unless it is in every number of a position.
+    is_position = any(name not in ("time", "alt") for name, _ in columns)
+    if marks <= {"."} and (separator != ";" or not marks or (is_position and not whole_numbers)):
         return "." if marks else None
     column, cell = doubtful[0]
     raise _which_mark(cell, column)

@@ -110,6 +110,8 @@ def test_seconds_that_start_again_with_the_date_are_of_the_day():
 def test_a_number_inside_text_does_not_follow_the_other_columns_mark():
     with pytest.raises(FileError, match="--decimal"):
         table("track;time;lat;lon;height\na;0;46,5;6,3;431.200 m")
+    with pytest.raises(FileError, match="--decimal"):
+        table("track;time;position;alt\na;0;47.312,9.104;4.200")
     content = "track;time;position;alt\na;0,5;47.312,9.104;4.200"
     assert [(row["lat"], row["alt"]) for row in rows(content)] == [(47.312, 4200)]
 
