@@ -55,6 +55,16 @@ def agreements(table: Table, rows: Sequence[Row]) -> dict[str, Agreement | None]
     return found
 
 
+def unit_of_time(rows: Sequence[Row]) -> str | None:
+    """What times are in, if the speeds would agree were they not taken for seconds."""
+    paths = paths_of(row for row in rows if "track" in row and "range" not in row)
+    for name, factor in (("ms", 1e-3), ("us", 1e-6)):
+        units = [Unit(unit.name, unit.factor * factor) for unit in _SPEED_UNITS]
+        if _rate_agreement(paths, "speed", units):
+            return name
+    return None
+
+
 def _is_plot(fix: Fix) -> bool:
     return not fix.on_earth and None not in (number(fix.row, "range"), number(fix.row, "bearing"))
 

@@ -15,7 +15,7 @@ _ALIASES: dict[str, tuple[str, ...]] = {
         "trackid trackno tracknum tracknumber targetid mmsi icao24 icao icaoaddress",
         "id",
         "target objectid vehicleid vesselid shipid aircraftid flightid deviceid tagid trajectoryid"
-        " trajid hex hexident individuallocalidentifier ssvid",
+        " trajid hex hexident individuallocalidentifier ssvid sourcemmsi",
         "tripid imo taglocalidentifier individualid tn vehid vid vehicleref imei "
         + " ".join(f"{carrier}id" for carrier in _CARRIERS.split()),
         "callsign flight vessel vesselname ship shipname vehicle aircraft device tag object",
@@ -24,7 +24,7 @@ _ALIASES: dict[str, tuple[str, ...]] = {
     "time": (
         "timestamp datetime basedatetime unixtime epochtime utctime timeofday tod",
         "t ts epoch utc seconds secs elapsed",
-        "zeit uhrzeit zeitstempel hora heure tijd tmstmp tst secondselapsed",
+        "zeit uhrzeit zeitstempel hora heure tijd tmstmp tst secondselapsed recordedattime",
     ),
     # When the position was measured, where `time` is when it was logged.
     "fix_time": (
@@ -62,7 +62,7 @@ _ALIASES: dict[str, tuple[str, ...]] = {
         "altitude",
         "height geoaltitude altgeom gpsalt gpsaltitude ele elev elevation",
         "baroaltitude altbaro altgps altitudeabovesealevel heightaboveellipsoid heightabovemsl"
-        " enhancedaltitude",
+        " enhancedaltitude hmsl",
         "heightabovetakeoff fl flightlevel",
     ),
     "x": ("posx xpos positionx", "east easting"),

@@ -58,8 +58,8 @@ _SPELLINGS: dict[Quantity, dict[Unit, str]] = {
         CALENDAR_DIGITS: "",
     },
     "speed": {
-        Unit("m/s", 1.0): "mps ms1 msec meterspersecond metrespersecond",
-        Unit("km/h", 1 / 3.6): "kph kmph kmhr",
+        Unit("m/s", 1.0): "mps ms1 msec meterspersecond metrespersecond meterssecond",
+        Unit("km/h", 1 / 3.6): "kph kmph kmhr kilometershour",
         Unit("kn", 1852 / 3600): "kt kts knot knots",
         Unit("mph", 0.44704): "mih",
         Unit("ft/s", 0.3048): "fps",

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from service.files import Row, Table
-from service.files.agreement import agreements
+from service.files import FileError, Row, Table
+from service.files.agreement import agreements, unit_of_time
 from service.replay.sensors import SETTINGS
 
 # Too little noise does more harm than too much.
@@ -27,6 +27,8 @@ def settle_aids(table: Table, sample: list[Row], *, picked: bool) -> Aids:
     aids = Aids()
     for name, found in agreements(table, sample).items():
         header, setting = table.columns[name], SETTINGS[name]
+        if not found and name == "speed" and "time" in table.without_unit:
+            _require_seconds(table, sample)
         if found and found.unit.factor != 1:
             aids.units[name] = found.option
         how = f" in {found.unit.name}" if found and found.unit.name else ""
@@ -49,3 +51,11 @@ def settle_aids(table: Table, sample: list[Row], *, picked: bool) -> Aids:
                 f"Column {header} agrees with the positions{how}, and is read so."
             )
     return aids
+
+
+def _require_seconds(table: Table, sample: list[Row]) -> None:
+    if unit := unit_of_time(sample):
+        raise FileError(
+            f"the speeds say that column {table.columns['time']!r} is not in seconds: "
+            f"give --unit time={unit}, or --unit time=s"
+        )

@@ -82,8 +82,7 @@ class Sender:
 
     def _row(self, pending: Pending) -> dict[str, Any]:
         row: dict[str, Any] = orjson.loads(pending.body)
-        if type(row["track"]) in (str, int):
-            row["track"] = f"{self._job.prefix}{pending.track}"
+        row["track"] = f"{self._job.prefix}{pending.track}"
         return row
 
 

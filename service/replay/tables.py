@@ -4,7 +4,16 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any, BinaryIO, cast
 
-from service.files import FileError, Format, ReadOptions, Row, Table, read_table, recognised_fields
+from service.files import (
+    BadRow,
+    FileError,
+    Format,
+    ReadOptions,
+    Row,
+    Table,
+    read_table,
+    recognised_fields,
+)
 from service.files.dates import DAY
 from service.files.fields import FIELDS, QUANTITIES
 from service.files.motion import number
@@ -69,7 +78,9 @@ def table_intake(source: Source, stream: BinaryIO, say: Say) -> Intake:
         name: frozenset(fields) if picked else fields_of(each) for name, each in sensors.items()
     }
     trimmer = Trimmer(taken)
-    passes = _Passes(table, trimmer, _midnight(source, sample, say), say)
+    passes = _Passes(
+        table, trimmer, _midnight(source, sample, say), say, is_labelled=not source.associate
+    )
     columns = _columns_of(table, trimmer, sample)
     return Intake(
         config, columns, passes.rows, table.other_columns, passes.names, picked, None, period, runs
@@ -77,11 +88,14 @@ def table_intake(source: Source, stream: BinaryIO, say: Say) -> Intake:
 
 
 class _Passes:
-    def __init__(self, table: Table, trimmer: Trimmer, midnight: float, say: Say) -> None:
+    def __init__(
+        self, table: Table, trimmer: Trimmer, midnight: float, say: Say, *, is_labelled: bool
+    ) -> None:
         self._table = table
         self._trimmer = trimmer
         self._midnight = midnight
         self._say = say
+        self._is_labelled = is_labelled
         self.names: dict[str, str] = {}
 
     def rows(self) -> Numbered:
@@ -92,6 +106,12 @@ class _Passes:
     def _watched(self) -> Numbered:
         previous, has_warned = 0.0, False
         for line, row in self._table.numbered():
+            if (
+                isinstance(row, dict)
+                and self._is_labelled
+                and type(row.get("track")) not in (str, int)
+            ):
+                row = BadRow(line, f"line {line}: track: expected the id of a track")
             if isinstance(row, dict):
                 name = row.pop("name", None)
                 if isinstance(name, str) and "track" in row and len(self.names) < _MOST_NAMES:

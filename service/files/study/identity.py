@@ -1,5 +1,6 @@
 """Choose the column of the track, by what it makes of the positions."""
 
+import re
 from itertools import islice, pairwise
 from statistics import median
 
@@ -12,9 +13,11 @@ from service.files.study import measured
 from service.files.study.grouping import Grouping
 from service.files.units import squeezed
 
-_ENDS_OF_IDS = {"id", "identifier", "name", "no", "nr", "number", "code", "label", "ref", "key"}
+_ENDS_OF_IDS = ("id", "identifier", "mmsi", "name", "no", "nr", "number", "code", "label", "ref")
 # These part a receiver's good fixes from its poor ones, and not one target from another.
-_OF_QUALITY = ("provider", "source", "sat", "status", "mode", "quality", "type", "activity", "acc")
+_OF_QUALITY = re.compile(
+    r"provider|source|status|mode|quality|type|activity|accuracy|sat(s|ellites|count)?|sv"
+)
 _CLEARLY_SMOOTHER = 10
 _ROWS_TO_REPEAT_IN = 100_000
 
@@ -133,7 +136,7 @@ def _unnamed(plan: Plan, headers: Headers, grouping: Grouping, ruled_out: list[i
         for place, name in enumerate(headers.names[:200])
         if place not in plan.used() | set(ruled_out)
         and headers.matches[place].keys() <= {"name", "sensor"}
-        and not any(word.startswith(_OF_QUALITY) for word in words_of(name))
+        and not any(map(_OF_QUALITY.fullmatch, words_of(name)))
     ]
     gains = grouping.widened().gains(unused)
     found = sorted(
@@ -145,7 +148,7 @@ def _unnamed(plan: Plan, headers: Headers, grouping: Grouping, ruled_out: list[i
         name = headers.names[place]
         is_sensor = "sensor" in headers.matches[place]
         if (
-            set(words_of(name)[-1:]) & _ENDS_OF_IDS
+            squeezed(name).endswith(_ENDS_OF_IDS)
             and not is_sensor
             and gains[place] > gains[found[0]] / 2
         ):

@@ -11,11 +11,12 @@ from service.files.numbers import evident_mark, is_missing
 from service.files.options import FileError
 from service.files.plan import Plan
 from service.files.study import measured, numeric_times
-from service.files.times import TimeReader
+from service.files.times import TimeReader, is_time_of_day
 
 _YEAR_1990 = 631_152_000
 # Two columns of one clock differ by a constant, but for rounding and a logger's delay.
 _SAME_CLOCK = 2.0
+_MOST_COLUMNS = 200
 _OLDEST_FIX = 3600.0
 
 
@@ -69,6 +70,8 @@ def _among_rivals(plan: Plan, headers: Headers, ranked: list[int]) -> int | None
     clocks = [clock for place in ranked if (clock := _clock(headers, place))]
     if not ranked:
         if by_name := headers.ranked("fix_time") or headers.ranked("date"):
+            if (of_day := _time_of_day_for(headers, by_name[0])) is not None:
+                return of_day
             return measured.only(headers, "date", by_name)
         clocks = _unnamed_clocks(plan, headers)
     if not clocks:
@@ -94,11 +97,23 @@ def _among_rivals(plan: Plan, headers: Headers, ranked: list[int]) -> int | None
     return chosen
 
 
+def _time_of_day_for(headers: Headers, date: int) -> int | None:
+    """Beside bare dates, the only column of times of day is the time, whatever its header."""
+    if any(":" in cell for cell in headers.cells(date)) or headers.ranked("fix_time"):
+        return None
+    places = [
+        place
+        for place in range(min(len(headers.names), _MOST_COLUMNS))
+        if not headers.matches[place] and any(map(is_time_of_day, headers.cells(place)[:1]))
+    ]
+    return places[0] if len(places) == 1 else None
+
+
 def _unnamed_clocks(plan: Plan, headers: Headers) -> list[_Clock]:
     """Whatever its header, a column of dates with times of day holds times."""
     places = [
         place
-        for place, name in enumerate(headers.names[:200])
+        for place, name in enumerate(headers.names[:_MOST_COLUMNS])
         if place not in plan.used()
         and any(":" in cell or "time" in name.lower() for cell in headers.cells(place)[:1])
     ]

@@ -65,6 +65,10 @@ def test_zeros_beside_a_moving_target_mean_something_else(header):
     )
 
 
+def test_the_position_that_ais_gives_for_none_is_no_fix():
+    assert rows("mmsi,time,lat,lon\n7,0,91.0,181.0")[0].no_fix
+
+
 def test_unknown_or_unreadable_aids_cost_only_themselves():
     content = (
         "track,time,lat,lon,sog,cog,accuracy,hdop\na,0,1,2,102.3,360,high,0\na,1,1,2,1,-90,4,2"

@@ -126,6 +126,7 @@ EXPORTS = {
         "{local:%Y/%m/%d,%T},{at:%Y/%m/%d,%T},{lat},{lon}",
     ),
     "a stated order": (1, "Date (mm/dd/yyyy),Time,Lat,Lon", "{at:%m/%d/%Y,%T},{lat},{lon}"),
+    "a clock under any name": (2, "uid,date,hour,lat,lon", "{target},{at:%F,%T},{lat},{lon}"),
     "German": (1, "Datum;Uhrzeit;Breite;Länge", "{at:%d.%m.%Y;%T};{lat};{lon}"),
 }
 
@@ -167,6 +168,7 @@ def test_an_export_needs_no_option(converted, targets, header, template):
         (2, "id,time,lat,lon", "{n},{time},{lat},{lon}", "--associate"),
         (2, "who,time,lat,lon", "w{target},{time},{lat},{lon}", "--column track=who"),
         (1, "time,timestamp,lat,lon", "{n}00,{time},{lat},{lon}", "--column time=timestamp"),
+        (1, "time,lat,lon,speed", "{since:.0f}000,{lat},{lon},{speed}", "--unit time=ms"),
         (1, "time,X,Y", "{time},{lon},{lat}", "--column lon=X --column lat=Y"),
     ],
 )

@@ -40,7 +40,7 @@ def test_keep_carries_other_columns_as_text(replay):
 def test_the_summary_counts_what_was_set_aside_or_too_late(replay):
     lines = written("time,lat,lon,valid", "{time},{lat},{lon},1", journey()).splitlines(True)
     time = lines[20].split(",")[0]
-    lines[20:22] = [f"{time},91,181,1\n", lines[21].replace(",1\n", ",0\n")]
+    lines[20:22] = [f"{time},0,0,1\n", lines[21].replace(",1\n", ",0\n")]
     prefix, config = uuid4().hex, '{"history": 0}'
     done = replay("".join(lines), "--prefix", prefix, "--config", config)
     assert [row["reason"] for row in done.rows[18:22]] == ["", "no_fix", "no_fix", ""]

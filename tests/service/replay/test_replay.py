@@ -137,5 +137,10 @@ def test_a_mistake_gets_a_line_that_names_it(replay, content, flags, words):
     assert words in replay(content, *flags, exits=1).stderr
 
 
+def test_a_line_without_its_track_is_invalid_and_no_detection(replay):
+    done = replay('{"track": "a", "time": 0, "x": 1}\n{"time": 1, "x": 2}\n')
+    assert [row["status"] for row in done.rows] == ["started", "invalid"]
+
+
 def test_plain_seconds_that_seem_to_pass_midnight_are_pointed_out(replay):
     assert "--unit time=tod" in replay("time,x\n86398,0\n2,1\n").stderr
