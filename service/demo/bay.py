@@ -12,6 +12,8 @@ SEA_PLOTS = 150
 RAIN_PLOTS = 50
 REACH_METRES = 7500.0
 
+# The island lies within this range, and has no waves.
+_BLIND_METRES = 300.0
 _RAIN_METRES = 500.0
 _RAIN_CIRCUIT_METRES = 3000.0
 _RAIN_CIRCUIT_SCANS = 3000
@@ -68,7 +70,10 @@ class Bay:
     def _clutter(self) -> list[tuple[float, float]]:
         """Sea clutter thins out with range, and a shower drifts round the bay."""
         rng = self._rng
-        sea = [(rng.uniform(0, REACH_METRES), rng.uniform(0, math.tau)) for _ in range(SEA_PLOTS)]
+        sea = [
+            (rng.uniform(_BLIND_METRES, REACH_METRES), rng.uniform(0, math.tau))
+            for _ in range(SEA_PLOTS)
+        ]
         drift = 0.8 + math.tau * self._scans / _RAIN_CIRCUIT_SCANS
         x, y = _RAIN_CIRCUIT_METRES * math.sin(drift), _RAIN_CIRCUIT_METRES * math.cos(drift)
         rain = [(rng.gauss(x, _RAIN_METRES), rng.gauss(y, _RAIN_METRES)) for _ in range(RAIN_PLOTS)]

@@ -9,7 +9,7 @@ import pytest
 
 from service.demo.contest import KALMAN_PROCESS_NOISE, Contest
 from service.demo.flights import ROUTES
-from service.demo.watch import TRACKER
+from service.demo.watch import TRACKER, Watch
 from steadytrack import Client
 from tests.support.processes import COMMAND, environment
 
@@ -82,3 +82,14 @@ def test_the_plain_filter_runs_at_its_best_and_still_loses(server):
     assert chosen.kalman.rms < score(KALMAN_PROCESS_NOISE / 4).kalman.rms
     assert chosen.kalman.rms < score(KALMAN_PROCESS_NOISE * 4).kalman.rms
     assert chosen.steadytrack.rms < chosen.kalman.rms / 2
+
+
+def test_ships_are_found_among_ten_times_as_many_false_plots(server):
+    with Client(server.url) as client:
+        watch = Watch(client, seed=7)
+        watch.sweep(200)
+        client.delete_tracker(TRACKER)
+    tally = watch.tally
+    assert tally.plots > 10 * tally.vessels
+    assert tally.tracked > 0.95 * tally.vessels
+    assert tally.false_tracks < 0.05 * tally.vessels
