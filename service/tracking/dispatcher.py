@@ -22,9 +22,9 @@ _FLIGHTS = 2
 _FULL_FLIGHTS = 4
 # A flight that takes longer than this stops counting, so that it holds up only its own tracks.
 _SLOW_FLIGHT_SECONDS = 0.02
-_QUEUED_JOBS = 5  # of one submission
+_QUEUED_JOBS = 4  # of one submission
 # A submission of up to this many rows is queued whole, and no later one overtakes it.
-ORDERED_ROWS = (_QUEUED_JOBS - 1) * JOB_ROWS
+ORDERED_ROWS = _QUEUED_JOBS * JOB_ROWS
 
 log = logging.getLogger(__name__)
 
@@ -68,13 +68,16 @@ class Dispatcher:
         """One flight a turn of the event loop, at the end of which its commit is sent."""
         self._dispatch_is_due = False
         if self._queue and self._has_room() and (jobs := self._take_jobs()):
-            flight = Flight(self._store, self._cache, jobs)
+            flight = Flight(self._store, self._cache, jobs, self._others_start)
             self._counted.add(flight)
             self._busy_tracks.update(flight.unsettled)
             task = asyncio.create_task(self._fly(flight, jobs))
             self._tasks.add(task)
             task.add_done_callback(self._tasks.discard)
             self._dispatch_soon()
+
+    def _others_start(self) -> bool:
+        return self._dispatch_is_due or not all(flight.rounds for flight in self._counted)
 
     def _take_jobs(self) -> list[Job]:
         taken: list[Job] = []
@@ -88,7 +91,7 @@ class Dispatcher:
             is_free = self._busy_tracks.isdisjoint(ids) and passed_tracks.isdisjoint(ids)
             if is_free and not would_delay_others:
                 taken.append(job)
-                rows += JOB_ROWS if job.submission.in_spans else len(ids)
+                rows += len(ids)
             else:
                 passed.append(job)
                 passed_tracks.update(ids)

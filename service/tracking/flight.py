@@ -4,7 +4,7 @@ import asyncio
 import os
 import random
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 from service.runtime import metrics
@@ -13,7 +13,7 @@ from service.schemas.problems import Problem, no_track
 from service.store import CONFLICT, Claim, Store, StoreError, epoch_of
 from service.tracking.any_order import step_any_order
 from service.tracking.cache import TrackCache
-from service.tracking.in_order import step_in_order
+from service.tracking.in_order import InOrder, step_in_order
 from service.tracking.loading import Loaded, load_profile, load_tracks
 from service.tracking.reaching import reach_back
 from service.tracking.record import Change, Track, blank_track
@@ -23,29 +23,33 @@ from service.tracking.submission import Job, Submission, Work, work_by_track
 _CONFLICTS_BEFORE_CLAIM = 2
 _CLAIM_SECONDS = (0.02, 10.0)
 _LONGEST_PAUSE_MS = 10
+_MOST_TURNS = 8  # of the event loop, by which answers are put off
 # The work of a timeline, and of a row in it that may be late, counted in ordinary rows.
 _TIMELINE_COST, _TIMELINE_ROW_COST = 40, 20
 
 
 class Flight:
-    def __init__(self, store: Store, cache: TrackCache, jobs: Sequence[Job]) -> None:
+    def __init__(
+        self, store: Store, cache: TrackCache, jobs: Sequence[Job], others_start: Callable[[], bool]
+    ) -> None:
+        self._others_start = others_start
         self._store = store
         self._cache = cache
         self._jobs = jobs
         self._profiles: dict[str | None, Setup | Problem] = {}
         self._claim: Claim | None = None
-        self._rounds = 0
+        self.rounds = 0
         self._round_seconds = 0.0
         self.unsettled: set[str] = set().union(*(job.ids for job in jobs))
 
     async def round(self) -> None:
         """Answers every track but those that met a conflict, which stay unsettled."""
-        if self._rounds:
+        if self.rounds:
             await self._prepare_retry()
         elif any(job.submission.in_spans for job in self._jobs):
             self._jobs = [job.validated() for job in self._jobs]
             self.unsettled = set().union(*(job.ids for job in self._jobs))
-        self._rounds += 1
+        self.rounds += 1
         started = time.monotonic()
         tracks, unknown = await self._known_tracks()
         row_cost = max((each.row_cost for each in {t.setup for t in tracks.values()}), default=0)
@@ -55,7 +59,7 @@ class Flight:
         if unknown or in_order.left:
             changes += await self._step_any_order([*unknown, *in_order.left])
         # The task starts once the commit has been sent.
-        answering = asyncio.create_task(offload(cost, in_order.answer))
+        answering = asyncio.create_task(self._answer(in_order, cost))
         try:
             holder = self._claim.holder if self._claim else b""
             outcomes = await self._store.commit([change[1] for change in changes], holder)
@@ -73,9 +77,17 @@ class Flight:
     def _work(self) -> dict[str, Work]:
         return work_by_track(self._jobs)
 
+    async def _answer(self, in_order: InOrder, cost: float) -> None:
+        """A request's next jobs go first, so that this work fills the wait for its last commit."""
+        for _ in range(_MOST_TURNS if self._jobs[-1].submission.in_spans else 0):
+            if not self._others_start():
+                break
+            await asyncio.sleep(0)
+        await offload(cost, in_order.answer)
+
     async def _prepare_retry(self) -> None:
-        await asyncio.sleep(random.uniform(0, min(self._rounds - 1, _LONGEST_PAUSE_MS)) / 1000)
-        if self._rounds >= _CONFLICTS_BEFORE_CLAIM:
+        await asyncio.sleep(random.uniform(0, min(self.rounds - 1, _LONGEST_PAUSE_MS)) / 1000)
+        if self.rounds >= _CONFLICTS_BEFORE_CLAIM:
             least, most = _CLAIM_SECONDS
             milliseconds = round(1000 * min(least + 3 * self._round_seconds, most))
             self._claim = Claim(self._claim.holder if self._claim else os.urandom(8), milliseconds)

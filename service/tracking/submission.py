@@ -15,8 +15,6 @@ from service.tracking.estimates import Estimate, View, to_json
 
 # A request is committed in jobs of about this many rows, so that others get a turn in between.
 JOB_ROWS = 250
-# Its first job is cut in two, since the store has nothing to do until it gets one.
-_FIRST_JOB_ROWS = 90
 
 Part = tuple[list[str], Sequence[int]]  # a job's rows: their tracks, and their indices
 
@@ -144,7 +142,7 @@ def _spans(rows: list[Any]) -> list[Part]:
     ids = list(map(str, ids))
     if len(set(ids)) < len(ids):
         return []
-    bounds = pairwise([0, _FIRST_JOB_ROWS, *range(JOB_ROWS, len(ids), JOB_ROWS), len(ids)])
+    bounds = pairwise([*range(0, len(ids), JOB_ROWS), len(ids)])
     return [(ids[start:end], range(start, end)) for start, end in bounds]
 
 
