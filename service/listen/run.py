@@ -149,8 +149,6 @@ class Listener:
         for account in self._harvest.accounts():
             say(account)
         if unsent := self._outbox.rows:
-            say(
-                f"Also dropped: the {unsent:,} queued rows, which the service did not take in time."
-            )
+            say(f"Dropped from the queue, since the service did not take them in time: {unsent:,}.")
         if self._source.has_ended and not self._read:
             raise ListenError("The input held no usable position")

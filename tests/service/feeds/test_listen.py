@@ -187,7 +187,8 @@ def test_rows_may_come_as_csv_or_ndjson(server, prefix, text):
     assert "2 read, 2 sent, 0 queued, 0 dropped, 1 set aside" in log
 
 
-def test_a_multicast_group_is_joined(server, listen, sender, prefix):
+@pytest.mark.parametrize("interface", ["127.0.0.1", socket.if_indextoname(1)])
+def test_a_multicast_group_is_joined(server, listen, sender, prefix, interface):
     loopback = socket.inet_aton("127.0.0.1")
     with closing(socket.socket(type=socket.SOCK_DGRAM)) as probe:
         try:
@@ -202,9 +203,7 @@ def test_a_multicast_group_is_joined(server, listen, sender, prefix):
             probe.recv(1)
         except OSError as error:
             pytest.skip(f"no multicast on loopback here: {error}")
-    listening = listen(
-        f"udp://{GROUP}:0", server.url, "--prefix", prefix, "--interface", "127.0.0.1"
-    )
+    listening = listen(f"udp://{GROUP}:0", server.url, "--prefix", prefix, "--interface", interface)
     sender.sendto(made.block(62, made.system_track(9, 44)), (GROUP, listening.port))
     eventually(lambda: "44" in tracks(server, prefix))
 
@@ -243,3 +242,14 @@ def test_a_source_that_cannot_be_opened_is_named(listen, sender):
         listening = listen(source, url)
         assert listening.process.wait(60) == 1
         assert cause in listening.log
+
+
+def test_a_signal_stops_it_with_the_service_away_and_it_says_what_is_lost(listen, sender):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        listening = listen("udp://127.0.0.1:0", f"http://127.0.0.1:{closed.getsockname()[1]}")
+        sender.sendto(made.ais().encode(), ("127.0.0.1", listening.port))
+        assert listening.stop() == 0
+    assert (
+        "Dropped from the queue, since the service did not take them in time: 1." in listening.log
+    )
