@@ -171,9 +171,9 @@ class LogEnd:
                 estimates[:, part] = presents[:, part]
             unused = is_aside[piece]
             estimates[:, layout.status] = np.where(unused, Status.COASTED, LATE)
-            for part in (layout.nis, layout.innovation, layout.weights, layout.velocity_weight):
+            for part in (layout.nis, layout.innovation, layout.weights):
                 estimates[unused, part] = math.nan
-            estimates[unused, layout.weight] = 0
+            estimates[unused, layout.weight] = estimates[unused, layout.velocity_weight] = 0
             packed = form.pack(Columns(seqs, rows, estimates))
             for index, answer in zip(piece.tolist(), packed, strict=True):
                 answers[index] = answer + form.only(answers[index], ANSWER_TAGS)

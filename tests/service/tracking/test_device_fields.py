@@ -88,7 +88,7 @@ def test_a_velocity_is_used_and_has_its_own_weight(server):
     wrong = push(server, track, fix(12, speed=900, course=10))
     assert wrong["velocity_weight"] < 0.1 < wrong["weight"]
     assert math.dist(wrong["state"][:2], (1200, 5)) < 20
-    assert push(server, track, fix(13))["velocity_weight"] is None
+    assert push(server, track, fix(13))["velocity_weight"] == 0
     assert "velocity_weight" not in push(server, create(server), fix(0))
 
 
