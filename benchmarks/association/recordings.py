@@ -51,11 +51,13 @@ def score_recording(folder: Path, recording: Recording) -> Score:
     return score(Scene([], targets, [], {}, recording.max_speed, recording.cutoff), tracks)
 
 
-def score_barcelona(folder: Path, range_std: float = 10, bearing_std: float = 0.05) -> float:
+def score_barcelona(
+    folder: Path, range_std: float = 10, bearing_std: float = 0.05, max_speed: float = 350
+) -> float:
     """IDF1 against the radar's own track numbers, in scans of 4 s."""
     table = _read(folder / "radar_atc_barcelona.csv")
     table = np.sort(table[table["typ"] != 0], order="time")
-    tracker = Tracker([Radar(range_std, bearing_std)], max_speed=350)
+    tracker = Tracker([Radar(range_std, bearing_std)], max_speed)
     turns = (table["time"] - table["time"][0]) // 4
     state, owners, numbers = b"", [], {}
     for scan in np.split(table, np.flatnonzero(np.diff(turns)) + 1):

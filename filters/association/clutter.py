@@ -1,152 +1,112 @@
-"""The clutter map: a sample of recent detections that no track explained, and their density."""
+"""The clutter map: the density of recent detections that no track explained."""
 
 import math
 
-from filters.association.rates import birth_rate, start_scan
-from filters.association.records import as_sample, as_scene, line, source_of
-from filters.association.settings import NEIGHBOURS, SAMPLES, Settings, as_settings
+from filters.association.rates import birth_rate
+from filters.association.records import SAMPLE_SIZE, Source, as_sample, as_scene, source_of
+from filters.association.samples import gather
+from filters.association.settings import SAMPLES, Settings, as_settings
 from filters.association.workings import Plot, as_plot
-from filters.numeric.jit import Array, Indices, compiled, entry
-from filters.numeric.linalg import copy
+from filters.numeric.jit import Array, compiled, entry, scratch, view
+from filters.numeric.linalg import fill, line
 from filters.packed.constants import as_plan
 
-_FEWEST_SCANS = 8  # that the sample spans, however heavy the clutter
-_NONE_SEEN = 0.5  # detections credited to a place where there has been none
+_NONE_SEEN = 0.5  # detections credited to a place where there has been none: Jeffreys's prior
 
 
-@entry("i8(f8[::1], f8[::1], i8, f8, f8[:,::1], f8[:,::1])")
-def open_scan(
-    tuning: Array, head: Array, sensor: int, time: float, samples: Array, own: Array
-) -> int:
-    """Set the scan's clock, and list this sensor's samples as x, y, z, 0 and index."""
-    start_scan(as_settings(tuning), head, sensor, time)
-    count = 0
-    for i in range(as_scene(head).samples):
-        sample = as_sample(line(samples, i))
-        if sample.sensor == sensor:
-            own[count, 0], own[count, 1], own[count, 2] = sample.x, sample.y, sample.z
-            own[count, 3], own[count, 4] = 0.0, i
-            count += 1
-    return count
-
-
-@entry("void(f8[::1], f8[::1], f8[::1], f8[:,::1], f8[:,::1], i8[:,::1], f8[:,::1], f8[:,::1])")
-def map_clutter(
-    constants: Array,
-    tuning: Array,
-    head: Array,
-    samples: Array,
-    own: Array,
-    found: Indices,
-    distances: Array,
-    plots: Array,
-) -> None:
-    """Fill in each plot's density from its nearest samples."""
-    settings, scene, flat = as_settings(tuning), as_scene(head), min(as_plan(constants).axes, 2)
+@entry("void(f8[::1], f8[::1], f8[::1], f8[:,::1], f8[:,::1])")
+def map_clutter(constants: Array, tuning: Array, head: Array, samples: Array, plots: Array) -> None:
+    """Fill in each plot's density: a kernel estimate, as wide as its nearest samples are far."""
+    settings, scene, axes = as_settings(tuning), as_scene(head), min(as_plan(constants).axes, 2)
     source = source_of(head, scene.sensor)
-    scans, total = max(1, source.scans - source.oldest), _NONE_SEEN
-    for i in range(len(own)):
-        total += as_sample(line(samples, int(own[i, 4]))).weight
-    rate = total / scans
+    own, squares = scratch((SAMPLES, SAMPLE_SIZE)), scratch((SAMPLES,))
+    count, total = gather(head, samples, plots, own)
+    own = view(own, 0, (count, SAMPLE_SIZE))
+    scans = max(1, source.scans - source.oldest)
+    rate = (total + _NONE_SEEN) / scans
+    wanted = int(min(max(settings.fewest, settings.per_scan * scans), settings.most))
     source.clutter = rate if math.isnan(settings.clutter) else settings.clutter
-    for i in range(len(plots)):
-        plot, count, weight, age = as_plot(line(plots, i)), 0, 0.0, 0
-        noise = plot.slack / (2 * settings.gate)
-        while count < NEIGHBOURS and found[i, count] >= 0:
-            sample = as_sample(line(samples, int(own[found[i, count], 4])))
-            weight, age = weight + sample.weight, max(age, source.scans - sample.scan)
-            count += 1
-        radius = math.hypot(distances[i, count - 1], noise) if count else 0.0
-        if count == NEIGHBOURS:
-            # The farthest only marks the edge. If all are recent, so is the clutter here.
-            weight *= (count - 1) / count / min(scans, 1.5 * age)
-        else:
-            travel = noise + settings.max_speed * scene.interval
-            radius, weight = max(radius, settings.emptiness * travel), (weight + _NONE_SEEN) / scans
-        radius = max(radius, 1e-9 * settings.max_speed)
-        plot.spread = (math.pi * radius**2 if flat == 2 else 2 * radius) * rate / weight
-        plot.density = (source.clutter + birth_rate(settings, source)) / plot.spread
+    for j in range(len(plots)):
+        plot = as_plot(line(plots, j))
+        # Any finer, and a still target would be the clutter of its own place.
+        finest = settings.grain * (plot.noise + settings.max_speed * scene.interval)
+        radius = max(_edge(plot, own, wanted, squares), finest, 1e-9 * settings.max_speed)
+        if count < settings.fewest:
+            radius = max(radius, settings.vast * finest)
+        area = math.pi * radius**2 if axes == 2 else 2 * radius
+        plot.spread = area * rate / _rate_within(radius, axes, source, own, squares)
+        plot.density = (source.clutter + birth_rate(settings, source)) / max(
+            plot.spread, source.area
+        )
+        plot.density *= _crowding(settings, source, plot)
         if plot.count == 3:
-            plot.density *= _height_density(plot, radius, samples, own, found, i)
+            plot.density *= _height_density(plot, radius, own, squares)
 
 
 @compiled
-def _height_density(
-    plot: Plot, radius: float, samples: Array, own: Array, found: Indices, i: int
-) -> float:
+def _edge(plot: Plot, samples: Array, wanted: int, squares: Array) -> float:
+    """The distance of the last of the nearest samples. `squares` receives each one's square."""
+    least, last = scratch((SAMPLES,)), min(wanted, len(samples)) - 1
+    fill(math.inf, view(least, 0, (wanted,)))
+    for i in range(len(samples)):
+        sample = as_sample(line(samples, i))
+        square = (sample.x - plot.x) ** 2 + (sample.y - plot.y) ** 2 + (sample.z - plot.z) ** 2
+        squares[i], rank = square, last
+        if square < least[last]:
+            while rank and square < least[rank - 1]:
+                least[rank], rank = least[rank - 1], rank - 1
+            least[rank] = square
+    return math.sqrt(least[last]) if len(samples) else 0.0
+
+
+@compiled
+def _rate_within(radius: float, axes: int, source: Source, samples: Array, squares: Array) -> float:
+    """Detections a scan, by Epanechnikov's kernel. Where the samples are recent, so is the
+    clutter: it is taken to have lasted for twice their mean age."""
+    scans = max(1, source.scans - source.oldest)
+    weight, ages = _NONE_SEEN, _NONE_SEEN * scans / 2
+    for i in range(len(samples)):
+        if squares[i] < radius**2:
+            sample = as_sample(line(samples, i))
+            part = sample.weight * (1 - squares[i] / radius**2) * (axes + 2) / 2
+            weight, ages = weight + part, ages + part * (source.scans - sample.scan)
+    return weight / min(scans, max(1.0, 2 * ages / weight))
+
+
+@compiled
+def _crowding(settings: Settings, source: Source, plot: Plot) -> float:
+    """How many times denser than the mean the clutter is taken to be here; at least 1."""
+    return 1.0 + settings.caution * max(0.0, source.area / plot.spread - settings.chance)
+
+
+@compiled
+def _height_density(plot: Plot, radius: float, samples: Array, squares: Array) -> float:
     """Even over the heights that the neighbours span, and as one more of them, over `radius`."""
     low, high, count = plot.height, plot.height, 0
-    for rank in range(NEIGHBOURS):
-        if found[i, rank] >= 0:
-            height = as_sample(line(samples, int(own[found[i, rank], 4]))).height
-            if not math.isnan(height):
-                low, high, count = min(low, height), max(high, height), count + 1
+    for i in range(len(samples)):
+        height = as_sample(line(samples, i)).height
+        if squares[i] < radius**2 and not math.isnan(height):
+            low, high, count = min(low, height), max(high, height), count + 1
     span = high - low + 2 * plot.height_std
     return (count / max(span, 1e-9 * radius) + 1 / (span + radius)) / (count + 1)
 
 
 @compiled
 def grade_births(settings: Settings, head: Array, plots: Array, unclaimed: Array) -> None:
-    """Fill in each plot's share. Targets appear evenly, so fewer are among dense clutter."""
-    source = source_of(head, as_scene(head).sensor)
-    births = birth_rate(settings, source)
-    clutter, unexplained = source.clutter, 0.0
-    for i in range(len(plots)):
-        unexplained += unclaimed[i]
-        if source.scans:
-            spread = as_plot(line(plots, i)).spread
-            source.areas += unclaimed[i]
-            # One stray, far from all else, must not make the whole scene seem vast.
-            spread = min(spread, settings.emptiness * source.area) if source.area else spread
-            source.area += (spread - source.area) * unclaimed[i] / max(source.areas, 1e-9)
+    """Fill in each plot's share. Targets appear evenly, so they are fewer among dense clutter."""
+    source, unexplained = source_of(head, as_scene(head).sensor), 0.0
+    for j in range(len(plots)):
+        spread = as_plot(line(plots, j)).spread
+        if source.area:  # one stray, far from all else, must not make the whole scene seem vast
+            spread = min(spread, settings.vast * source.area)
+        unexplained, source.areas = unexplained + unclaimed[j], source.areas + unclaimed[j]
+        source.area += (spread - source.area) * unclaimed[j] / max(source.areas, 1e-9)
+    clutter, births = source.clutter, birth_rate(settings, source)
     if math.isnan(settings.clutter):
         clutter = max(clutter, unexplained, births)
-    for i in range(len(plots)):
-        plot = as_plot(line(plots, i))
-        here = births * (min(1.0, plot.spread / source.area) if source.area else 1.0)
-        plot.share = min(here / (here + clutter), settings.established)
-
-
-@compiled
-def forget(head: Array, samples: Array, serial: int) -> None:
-    """A track has been confirmed, so its first detections were no clutter."""
-    for i in range(as_scene(head).samples):
-        if as_sample(line(samples, i)).serial == serial:
-            as_sample(line(samples, i)).weight = 0.0
-
-
-@compiled
-def remember(
-    settings: Settings, head: Array, plots: Array, unclaimed: Array, samples: Array
-) -> None:
-    """Add an even sample of what is unexplained, and drop the oldest scans to make room."""
-    scene = as_scene(head)
-    source, total = source_of(head, scene.sensor), 0.0
-    for i in range(len(plots)):
-        total += unclaimed[i]
-    stride = max(1.0, total * _FEWEST_SCANS / SAMPLES)
-    for i in range(len(plots)):
-        plot = as_plot(line(plots, i))
-        source.carry += unclaimed[i] / stride
-        if source.carry > 0.5:
-            source.carry -= 1.0
-            sample = as_sample(line(samples, scene.samples))
-            sample.x, sample.y, sample.z, sample.height = plot.x, plot.y, plot.z, plot.height
-            sample.weight, sample.scan = stride, source.scans
-            sample.sensor, sample.serial = scene.sensor, plot.serial
-            scene.samples += 1
-    source.oldest, count = max(source.oldest, source.scans + 1 - int(settings.memory)), 0
-    for i in range(scene.samples - 1, -1, -1):
-        sample = as_sample(line(samples, i))
-        count += sample.sensor == scene.sensor and sample.weight > 0.0
-        if count > SAMPLES:
-            source.oldest = max(source.oldest, sample.scan + 1)
-            break
-    kept = 0
-    for i in range(scene.samples):
-        sample = as_sample(line(samples, i))
-        if sample.weight and (sample.sensor != scene.sensor or sample.scan >= source.oldest):
-            if kept < i:
-                copy(line(samples, i), line(samples, kept))
-            kept += 1
-    scene.samples = kept
+    opening = settings.opening * 0.5**source.scans  # for targets that were there before
+    for j in range(len(plots)):
+        plot = as_plot(line(plots, j))
+        crowding = _crowding(settings, source, plot)
+        share = max(births / (births + clutter * crowding), opening / crowding)
+        plot.share = min(share, settings.established)

@@ -1,9 +1,10 @@
 """From likelihoods to the weights of pairs, and from their probabilities to existence."""
 
-from filters.association.records import as_track, line
+from filters.association.records import as_track
 from filters.association.settings import as_settings
 from filters.association.workings import Claim, as_claim, as_pair
 from filters.numeric.jit import Array, Indices, compiled, entry
+from filters.numeric.linalg import line
 
 _ROUNDS = 20  # of expectation and maximisation
 _SUREST = 1 - 1e-9
@@ -17,7 +18,7 @@ def pair_weights(
     for i in range(len(tracks)):
         existence = as_track(line(tracks, i)).existence
         chance = as_claim(line(claims, i)).detection_probability
-        odds = existence * max(chance, as_settings(tuning).unexpected) / (1 - existence * chance)
+        odds = existence * max(chance, as_settings(tuning).surprise) / (1 - existence * chance)
         for p in range(starts[i], starts[i + 1]):
             weights[p] = odds * as_pair(line(pairs, p)).likelihood
 
@@ -47,18 +48,18 @@ def regrade(
         expected = found = prior
         for i in range(first, len(tracks)):
             before = as_track(line(tracks, i)).existence
-            expected += _scaled(before, factor) / factor
-            found += _scaled(posterior(before, as_claim(line(claims, i))), factor)
+            expected += scaled(before, factor) / factor
+            found += scaled(posterior(before, as_claim(line(claims, i))), factor)
         if found / expected < 1.1 * factor:
             break
         factor = found / expected
     for i in range(first, len(tracks)):
         track = as_track(line(tracks, i))
-        track.existence = _scaled(track.existence, factor)
+        track.existence = scaled(track.existence, factor)
     return factor > 1.0
 
 
 @compiled
-def _scaled(probability: float, factor: float) -> float:
+def scaled(probability: float, factor: float) -> float:
     """With its odds multiplied."""
     return factor * probability / (1 + (factor - 1) * probability)

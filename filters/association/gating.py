@@ -3,15 +3,16 @@
 import math
 
 from filters.association.modes import mean_state
-from filters.association.records import as_scene, as_track, chances, frame_of, line, mode
+from filters.association.rates import start_scan
+from filters.association.records import as_scene, as_track, chances, frame_of, mode
 from filters.association.settings import MODES, Settings, as_settings
-from filters.association.workings import as_claim, as_plot, plot_equation, plot_frame
+from filters.association.workings import as_claim, as_plot, plot_equation, plot_frame, plot_velocity
 from filters.correntropy.equations import measurement_parts, presence
 from filters.earth.frame import Frame, on_earth, plant
 from filters.earth.geodesy import Vector, to_cartesian
 from filters.numeric.gaussian import belief_size, variance
 from filters.numeric.jit import Array, compiled, entry, scratch, view
-from filters.numeric.linalg import all_below, fill, length
+from filters.numeric.linalg import all_below, fill, length, line
 from filters.packed.constants import (
     ROW_SENSOR,
     ROW_TIME,
@@ -25,15 +26,18 @@ from filters.packed.constants import (
 )
 from filters.sensors.observation import observe
 from filters.sensors.radar import station_of
+from filters.sensors.velocity import observe_velocity
 
 LARGEST = 1e30  # of any number in a detection, so that densities stay finite
 
 
-@entry("i8(f8[::1], f8[::1], f8[::1], f8[:,::1], f8[:,::1], f8[:,::1], f8[:,::1])")
+@entry("i8(f8[::1], f8[::1], f8[::1], i8, f8, f8[:,::1], f8[:,::1], f8[:,::1], f8[:,::1])")
 def locate(
     constants: Array,
     tuning: Array,
     head: Array,
+    source: int,
+    time: float,
     rows: Array,
     tracks: Array,
     plots: Array,
@@ -41,7 +45,8 @@ def locate(
 ) -> int:
     """Fill in plots and claims. Returns the index of a row that gives no place, or else -1."""
     plan, settings, scene = as_plan(constants), as_settings(tuning), as_scene(head)
-    scene.earliest = scene.latest = scene.time
+    start_scan(settings, head, source, time)
+    scene.earliest = scene.latest = time
     level = math.nan  # of a radar that has taken a slant range for a level one
     for i in range(len(rows)):
         row, plot = line(rows, i), as_plot(line(plots, i))
@@ -95,16 +100,18 @@ def _place_plot(constants: Array, settings: Settings, row: Array, record: Array)
     plot.count, point = observe(
         constants, frame, row, nothing, belief, True, measurement, innovation
     )
+    velocity = plot_velocity(plan.n, record)
+    plot.has_velocity = observe_velocity(constants, frame, row, measurement, belief, velocity)
     plot.east, plot.north, plot.up = point
     plot.x, plot.y, plot.z = _place(plan, frame, point[0], point[1])
     H, chol_R, _ = measurement_parts(plan.n, plan.m, measurement)
     for i in range(plan.m):
         if presence(plan.n, plan.m, measurement)[i]:
             level = chol_R[i, i] * length(view(H, i * plan.n, (min(plan.axes, 2),)))
-            plot.slack = max(plot.slack, 2 * settings.gate * level)
+            plot.noise = max(plot.noise, level)
             if plan.axes == 3:
                 plot.height_std = math.hypot(plot.height_std, chol_R[i, i] * H[i, 2])
-    plot.time, plot.owner = row[ROW_TIME], -1
+    plot.slack, plot.time, plot.owner = 2 * settings.gate * plot.noise, row[ROW_TIME], -1
     plot.height = point[2] if plot.count == 3 else math.nan
 
 

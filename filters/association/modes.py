@@ -17,9 +17,9 @@ NEGLIGIBLE = 1e-6  # a share of a mixture
 
 
 @compiled
-def process_noise(settings: Settings, interval: float, index: int) -> float:
-    change = settings.max_speed * settings.wildest / settings.ratio ** (MODES - 1 - index)
-    return float(change**2 / interval) if interval else 0.0
+def velocity_change(settings: Settings, index: int) -> float:
+    """A mode's standard deviation, over one scan."""
+    return settings.max_speed * settings.wildest / settings.ratio ** (MODES - 1 - index)
 
 
 @compiled
@@ -49,14 +49,17 @@ def mean_state(n: int, record: Array, state: Array) -> None:
 
 @compiled
 def predict(constants: Array, settings: Settings, head: Array, time: float, record: Array) -> None:
-    """A target keeps its mode, or draws a new one by the scene's shares."""
+    """A target keeps its mode, or draws a new one by the scene's shares.
+
+    Until its second detection the modes differ in their first velocity, and are kept apart.
+    """
     plan, track, interval = as_plan(constants), as_track(record), as_scene(head).interval
     motion, blended = scratch((motion_size(plan.n),)), scratch((len(mode(plan.n, record, 0)),))
     dt = time - track.time
     if dt <= 0.0:
         return
     track.time, interval = time, interval or dt
-    kept = math.exp(-settings.switching * dt / interval)
+    kept = math.exp(-settings.switching * dt / interval) if track.hits > 1 else 1.0
     blend(plan, record, blended)
     build_motion(constants, dt, view(constants, 0, (0,)), motion)
     for index in range(MODES):
@@ -64,7 +67,7 @@ def predict(constants: Array, settings: Settings, head: Array, time: float, reco
         chances(record)[index] = include(
             plan, blended, drawn, kept * chances(record)[index], belief
         )
-        noise = math.sqrt(process_noise(settings, interval, index))
+        noise = velocity_change(settings, index) / math.sqrt(interval)
         time_update(plan.n, plan.m, motion, noise, belief)
     if plan.on_earth:
         _centre_frame(plan.n, record)

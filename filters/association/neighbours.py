@@ -14,17 +14,17 @@ _LEAF = 8  # points
 _QUERIES_A_LEAF = 4  # a deeper tree would take longer to build than it saves
 
 
-def nearest(points: Array, queries: Array, count: int) -> tuple[Indices, Array]:
-    """For each query, the indices of up to `count` points, nearest first, and their distances.
+def nearest(points: Array, queries: Array, count: int) -> Indices:
+    """For each query, the indices of up to `count` points, nearest first.
 
     Rows begin with x, y, z and a radius, and a point is found only if the two balls touch.
-    Distances are to the point's ball, and negative inside it. Missing indices are -1.
+    Nearness is to the point's ball. Missing indices are -1.
     """
     leaves = 1 << min(len(points) // _LEAF, len(queries) // _QUERIES_A_LEAF).bit_length()
     found, distances = np.empty((len(queries), count), np.int64), np.empty((len(queries), count))
     order, boxes = np.arange(len(points)), np.empty((2 * leaves, 9))
     _search(points, queries, order, boxes, found, distances)
-    return found, distances
+    return found
 
 
 @entry("void(f8[:,::1], f8[:,::1], i8[::1], f8[:,::1], i8[:,::1], f8[:,::1])")

@@ -6,8 +6,7 @@ from filters.association.records import Source, as_scene, run_of, shares, source
 from filters.association.settings import MODES, RUNS, Settings, as_settings
 from filters.numeric.jit import Array, compiled, entry
 
-NEVER_SEEN = 1 << RUNS  # the misses that a track starts with, for the other sensors
-_SUREST = 0.999  # a detection probability, so that one miss is never the end
+_SUREST = 0.999  # a stated detection probability, so that one miss is never the end
 
 
 @compiled
@@ -15,12 +14,9 @@ def start_scan(settings: Settings, head: Array, sensor: int, time: float) -> Non
     scene, source = as_scene(head), source_of(head, sensor)
     if not scene.serials and not source.scans:
         scene.clock = time
-        total = 0.0
         for index in range(MODES):  # the wildest is the rarest
             shares(head)[index] = min(1.0, settings.ratio ** (MODES // 2 - index))
-            total += shares(head)[index]
-        for index in range(MODES):
-            shares(head)[index] /= total
+        normalise(shares(head))
     scene.sensor, scene.time, scene.elapsed = sensor, time, max(0.0, time - scene.clock)
     if scene.interval and scene.clock - time > settings.memory * scene.interval:
         # This is no late scan: the clock has been set back, and no track outlives that.
@@ -46,7 +42,9 @@ def count_scan(settings: Settings, head: Array) -> None:
     source.looks = source.looks * kept + 1.0
     source.births, source.areas = source.births * kept, source.areas * kept
     source.poor, source.taken = source.poor * kept, source.taken * kept
+    source.false, source.velocities = source.false * kept, source.velocities * kept
     scene.deaths, scene.exposure = scene.deaths * kept, scene.exposure * kept
+    scene.echoes, scene.followed = scene.echoes * kept, scene.followed * kept
     for index in range(RUNS):
         hits[index], trials[index] = hits[index] * kept, trials[index] * kept
 
@@ -71,6 +69,21 @@ def poor_share(settings: Settings, head: Array) -> float:
 
 
 @compiled
+def false_share(settings: Settings, head: Array) -> float:
+    """Of velocities."""
+    source = source_of(head, as_scene(head).sensor)
+    return (source.false + 1.0) / (source.velocities + 1.0 / settings.surprise)
+
+
+@compiled
+def echo_odds(settings: Settings, head: Array) -> float:
+    """Of a new track."""
+    scene = as_scene(head)
+    echoes = scene.echoes + settings.prior
+    return echoes / (scene.followed - scene.echoes + settings.prior / settings.echoes)
+
+
+@compiled
 def detection_probability(settings: Settings, head: Array, sensor: int, misses: int) -> float:
     """It depends on the misses before, since a target that is hidden tends to stay so."""
     if not math.isnan(settings.detection_probability):
@@ -79,38 +92,40 @@ def detection_probability(settings: Settings, head: Array, sensor: int, misses: 
     hits, trials = tallies(head, sensor)
     for index in range(_run_index(misses) + 1):
         chance = (hits[index] + settings.prior * chance) / (trials[index] + settings.prior)
-    return min(chance, _SUREST)
+    return min(chance, 1 - settings.surprise)
 
 
 @compiled
 def count_hit(head: Array, record: Array, weight: float) -> None:
     """Only a later detection shows that a miss was no death, so misses are counted then."""
-    scene = as_scene(head)
-    for sensor in range(scene.sensors):
-        run = run_of(record, sensor)
-        hits, trials = tallies(head, sensor)
-        for misses in range(run.counted, run.misses):
+    sensor = as_scene(head).sensor
+    run = run_of(record, sensor)
+    hits, trials = tallies(head, sensor)
+    if run.in_view > 0.5:
+        hits[_run_index(run.misses)] += weight
+        for misses in range(run.misses + 1):
             trials[_run_index(misses)] += weight
-        run.counted = run.misses
-        if sensor == scene.sensor:
-            hits[_run_index(run.misses)] += weight
-            trials[_run_index(run.misses)] += weight
-            run.misses = run.counted = 0
 
 
 @compiled
-def learn_shares(settings: Settings, head: Array, summed: Array, count: float) -> None:
-    """`summed` is the sum of the chances of `count` tracks that were just updated."""
-    for index in range(MODES):
-        share = (settings.settling * shares(head)[index] + summed[index]) / (
-            settings.settling + count
-        )
-        shares(head)[index] = max(share, settings.rarest)
+def learn_shares(settings: Settings, head: Array, summed: Array) -> None:
+    """`summed` is the sum of the modes' chances over the tracks that were just updated."""
     total = 0.0
     for index in range(MODES):
+        shares(head)[index] = settings.settling * shares(head)[index] + summed[index]
         total += shares(head)[index]
     for index in range(MODES):
-        shares(head)[index] /= total
+        shares(head)[index] = max(shares(head)[index] / total, settings.rarest)
+    normalise(shares(head))
+
+
+@compiled
+def normalise(shares: Array) -> None:
+    total = 0.0
+    for index in range(MODES):
+        total += shares[index]
+    for index in range(MODES):
+        shares[index] /= total
 
 
 @entry("void(f8[::1], f8[::1], f8[:,::1])")

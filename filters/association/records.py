@@ -30,6 +30,8 @@ class Scene:
     intervals: float  # how many that rests on
     deaths: float  # of established tracks
     exposure: float  # scans that such tracks have lived through
+    followed: float  # detections of tracks that have a course
+    echoes: float  # of those that are echoes
     # The scan in hand
     sensor: int
     time: float
@@ -54,6 +56,8 @@ class Source:
     areas: float  # detections that this rests on
     poor: float  # detections of established tracks that were poor
     taken: float  # and all of them
+    false: float  # their velocities that were false
+    velocities: float  # and all of those
 
 
 class Track:
@@ -64,6 +68,7 @@ class Track:
     time: float  # of its beliefs
     reported: float  # the time of its last estimate
     seen: float  # and of its last sure detection
+    echo: float  # the log odds that it is an echo, and no target
     age: int  # scans
     hits: int
     parent: int  # the sensor whose births it counts for; -1 if it was there from the start
@@ -74,7 +79,7 @@ class Run:
     """A track's latest misses by one sensor."""
 
     misses: int
-    counted: int  # of them, in the sensor's trials
+    in_view: float  # the chance that it is where this sensor can see it
 
 
 class Sample:
@@ -129,11 +134,6 @@ def unpack(state: bytes, sensors: int, size: int, room: int) -> tuple[Array, Arr
     tracks.ravel()[: held * size] = numbers[len(head) : split]
     samples.ravel()[: sampled * SAMPLE_SIZE] = numbers[split:]
     return head, tracks, samples
-
-
-@inlined
-def line(table: Array, index: int) -> Array:
-    return view(table, index * table.shape[1], (table.shape[1],))
 
 
 @inlined

@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from filters.association import records, workings
-from filters.association.clutter import map_clutter, open_scan
+from filters.association.advancing import advance
+from filters.association.clutter import map_clutter
 from filters.association.existence import pair_weights, regrade
 from filters.association.gating import LARGEST, locate
-from filters.association.lifecycle import advance, conclude
+from filters.association.lifecycle import conclude
 from filters.association.marginals import marginals
 from filters.association.neighbours import nearest
 from filters.association.rates import fill_rates
-from filters.association.settings import CANDIDATES, NEIGHBOURS, Settings
+from filters.association.settings import CANDIDATES, Settings
 from filters.association.weighing import weigh
 from filters.config import checks
 from filters.config.checks import ConfigError
@@ -109,19 +110,16 @@ class Tracker:
         held = tracks[: len(tracks) - len(rows)]
         tracks = tracks[:_MOST_HELD]
 
-        own = np.empty((len(samples), 5))
-        own = own[: open_scan(tuning, head, sensor, time, samples, own)]
         plots = np.empty((len(rows), self._plot_size))
         claims = np.empty((len(tracks), workings.CLAIM_SIZE))
-        if (unusable := locate(constants, tuning, head, rows, held, plots, claims)) >= 0:
+        if (
+            unusable := locate(constants, tuning, head, sensor, time, rows, held, plots, claims)
+        ) >= 0:
             wanted = f"a whole position, a latitude within ±90° and no number over {LARGEST:g}"
             raise ValueError(f"detection {unusable}: expected {wanted}")
-        places = plots[:, :4].copy()
-        places[:, 3] = math.inf
-        found, distances = nearest(own, places, NEIGHBOURS)
-        map_clutter(constants, tuning, head, samples, own, found, distances, plots)
+        map_clutter(constants, tuning, head, samples, plots)
 
-        candidates, _ = nearest(plots, claims[: len(held)], CANDIDATES)
+        candidates = nearest(plots, claims[: len(held)], CANDIDATES)
         most = np.count_nonzero(candidates >= 0)
         starts, detections = np.empty(len(held) + 1, np.int64), np.empty(most, np.int64)
         pairs = np.empty((most, self._pair_size))
@@ -130,13 +128,12 @@ class Tracker:
             held, claims, starts, detections, pairs,
         )  # fmt: skip
 
-        weights, messages, probabilities = np.empty(most), np.empty(most), np.empty(most)
-        unclaimed = np.empty(len(rows))
+        weights = np.empty(most)
         pair_weights(tuning, held, claims, starts, pairs, weights)
-        marginals(starts, detections, weights, messages, probabilities, unclaimed)
+        probabilities, unclaimed = marginals(starts, detections, weights, len(rows))
         if regrade(tuning, held, claims, starts, probabilities):
             pair_weights(tuning, held, claims, starts, pairs, weights)
-            marginals(starts, detections, weights, messages, probabilities, unclaimed)
+            probabilities, unclaimed = marginals(starts, detections, weights, len(rows))
         advance(
             constants, tuning, head, starts, detections, pairs, probabilities, unclaimed,
             plots, claims, tracks,
@@ -146,7 +143,7 @@ class Tracker:
         facts, labels = np.empty((len(tracks), 3)), np.empty((4, len(tracks)), np.int64)
         owners = np.empty((2, len(rows)), np.int64)
         count, ended = conclude(
-            constants, tuning, head, pairs, probabilities, unclaimed, plots, claims,
+            constants, tuning, head, pairs, probabilities, plots, claims,
             tracks, samples, estimates, facts, labels, owners,
         )  # fmt: skip
         if count > MOST_TRACKS:

@@ -1,34 +1,28 @@
-"""Update each track with every detection that may be its own, and start new tracks."""
+"""Update each track with every detection that may be its own."""
 
 import math
 
-from filters.association.existence import posterior
+from filters.association.existence import posterior, scaled
 from filters.association.modes import include, mean_state
-from filters.association.rates import NEVER_SEEN
 from filters.association.records import (
-    as_scene,
     as_track,
     chances,
-    frame_of,
-    line,
     mode,
-    run_of,
-    shares,
-    source_of,
 )
 from filters.association.settings import MODES, Settings
-from filters.association.workings import Claim, as_plot, pair_parts, plot_equation, plot_frame
+from filters.association.workings import (
+    Claim,
+    pair_parts,
+    pair_velocity,
+)
 from filters.correntropy.algorithm_1b import measurement_update
-from filters.earth.frame import plant
-from filters.numeric.gaussian import belief_size, variance, write_factor
+from filters.numeric.gaussian import belief_size, variance
 from filters.numeric.jit import Array, compiled, scratch, view
-from filters.numeric.linalg import clear, copy, fill, length
+from filters.numeric.linalg import copy, fill, length, line
 from filters.packed.constants import Plan
-from filters.sensors.first_belief import ANY_HEIGHT
+from filters.sensors.velocity import VELOCITIES
 
 _SLIGHT = 1e-3  # a branch with less of its mode is not stepped
-_ANYWHERE = 1e3  # gates
-_OPENING_SCANS = 3  # in which a sensor finds what was there before it looked
 
 
 @compiled
@@ -38,7 +32,10 @@ def update(
     """Each mode becomes the mixture of its prediction and of Algorithm 1b's step on each pair."""
     n, m, track = plan.n, plan.m, as_track(record)
     predicted, stepped = scratch((belief_size(n),)), scratch((belief_size(n),))
-    weights = scratch((m,))
+    weights = scratch((m + VELOCITIES,))
+    claim.hit = 0.0
+    for p in range(len(pairs)):
+        claim.hit += probabilities[p]
     track.existence = posterior(track.existence, claim)
     if not claim.hit > 0.0:
         return
@@ -58,9 +55,15 @@ def update(
                     fill(settings.blur**-2 if is_poor else 1.0, weights)
                     copy(predicted, stepped)
                     measurement_update(n, m, measurement, weights, stepped)
+                    equation, trusts = pair_velocity(n, line(pairs, p))
+                    if trusts[index] > 0.5:
+                        fill(trusts[index], weights)
+                        measurement_update(n, VELOCITIES, equation, weights, stepped)
                     total = include(plan, stepped, weight, total, belief)
         chances(record)[index] = whole / (missed + claim.hit)
-    track.existence *= _slow_enough(plan, settings, record)
+    # A wrong max_speed must not cost a track whose detections leave no doubt.
+    slow = max(_slow_enough(plan, settings, record), settings.surprise * track.is_established)
+    track.existence = scaled(track.existence, slow)
 
 
 @compiled
@@ -77,39 +80,3 @@ def _slow_enough(plan: Plan, settings: Settings, record: Array) -> float:
             along = chances(record)[index] * (state[i] / speed) ** 2
             spread += along * variance(plan.n, mode(plan.n, record, index), i)
     return math.exp(-(excess**2) / (2 * spread))
-
-
-@compiled
-def begin(
-    plan: Plan, settings: Settings, head: Array, row: Array, existence: float, record: Array
-) -> None:
-    """A tentative track at a plot, with any velocity up to max_speed."""
-    n, m, scene, plot, track = plan.n, plan.m, as_scene(head), as_plot(row), as_track(record)
-    S, weights, belief = scratch((n, n)), scratch((m,)), mode(n, record, 0)
-    frame, measurement = plot_frame(row), plot_equation(n, m, row)
-    fill(0.0, record)
-    scene.serials += 1
-    track.serial, track.existence, track.hits = scene.serials, existence, 1
-    track.floor = min(settings.faint, settings.fading * plot.share)
-    track.time = track.reported = track.seen = plot.time
-    track.parent = scene.sensor if source_of(head, scene.sensor).scans >= _OPENING_SCANS else -1
-    for sensor in range(scene.sensors):
-        run = run_of(record, sensor)
-        run.misses = run.counted = 0 if sensor == scene.sensor else NEVER_SEEN
-    plant(frame_of(record), frame.lat, frame.lon)
-    if not math.isnan(plan.origin_lat):
-        frame_of(record).origin_lat, frame_of(record).origin_lon = plan.origin_lat, plan.origin_lon
-
-    clear(S)
-    for axis in range(plan.axes):
-        belief[axis] = (plot.east, plot.north, plot.up)[axis]
-        S[axis, axis] = _ANYWHERE * (plot.slack + plot.height_std + settings.max_speed)
-        S[plan.axes + axis, plan.axes + axis] = settings.max_speed / 2  # as if even over a disc
-    if plot.count < plan.axes:
-        S[2, 2] = ANY_HEIGHT
-    write_factor(S, belief)
-    fill(1.0, weights)
-    measurement_update(n, m, measurement, weights, belief)
-    for index in range(MODES):
-        copy(belief, mode(n, record, index))
-    copy(shares(head), chances(record))

@@ -2,29 +2,15 @@
 
 import math
 
-from filters.association.modes import mean_state, predict
-from filters.association.rates import detection_probability, poor_share, survival
-from filters.association.records import (
-    as_scene,
-    as_track,
-    chances,
-    frame_of,
-    line,
-    mode,
-    run_of,
-    source_of,
-)
-from filters.association.settings import CANDIDATES, MODES, Settings, as_settings
-from filters.association.workings import Claim, as_claim, as_pair, as_plot, pair_parts
-from filters.correntropy.equations import measurement_parts, measurement_size, presence
-from filters.correntropy.misfit import misfit
-from filters.numeric.gaussian import belief_size
-from filters.numeric.jit import Array, Indices, compiled, entry, scratch, view
-from filters.numeric.linalg import copy, fill
-from filters.packed.constants import ROW_TIME, as_plan
-from filters.sensors.observation import observe
-
-_FINEST = 1e-9  # a noise, as a share of max_speed for a second: an exact sensor has no density
+from filters.association.likelihood import fit
+from filters.association.modes import predict
+from filters.association.rates import survival
+from filters.association.records import as_scene, as_track, source_of
+from filters.association.settings import CANDIDATES, as_settings
+from filters.association.visibility import chance_seen
+from filters.association.workings import Claim, as_claim, as_pair, as_plot
+from filters.numeric.jit import Array, Indices, compiled, entry
+from filters.numeric.linalg import line
 
 
 @entry(
@@ -46,7 +32,7 @@ def weigh(
 ) -> None:
     """Track i gets the pairs from starts[i] to starts[i + 1], and pair p is with detections[p]."""
     settings, scene = as_settings(tuning), as_scene(head)
-    survived, poor = survival(settings, head), poor_share(settings, head)
+    survived = survival(settings, head)
     source = source_of(head, scene.sensor)
     count, silence = 0, math.exp(-source.clutter)
     for i in range(len(tracks)):
@@ -55,8 +41,7 @@ def weigh(
         track.existence *= survived
         if track.number and not math.isnan(settings.max_coast):
             track.existence = max(track.existence, settings.end)
-        misses = run_of(record, scene.sensor).misses
-        claim.detection_probability = detection_probability(settings, head, scene.sensor, misses)
+        claim.detection_probability = chance_seen(settings, head, record)
         silence *= 1.0 - track.existence * claim.detection_probability
         predict(constants, settings, head, _time_due(head, claim, plots, candidates, i), record)
         starts[i] = count
@@ -65,12 +50,14 @@ def weigh(
             if detection < 0:
                 break
             pair = line(pairs, count)
-            if _fit(constants, settings, poor, record, line(rows, detection), pair):
-                as_pair(pair).likelihood /= as_plot(line(plots, detection)).density
+            if fit(constants, settings, head, record, line(rows, detection), pair):
+                plot = as_plot(line(plots, detection))
+                plot.shadows += track.number > 0 and as_pair(pair).nis < settings.blur**2
+                as_pair(pair).likelihood /= plot.density
                 detections[count] = detection
                 count += 1
     starts[len(tracks)] = count
-    scene.is_lost = not len(rows) and not source.was_empty and silence < settings.lost
+    scene.is_lost = not len(rows) and not source.was_empty and silence < settings.surprise
     source.was_empty = not len(rows)
     for i in range(len(tracks) if scene.is_lost else 0):
         as_claim(line(claims, i)).detection_probability = 0.0
@@ -91,65 +78,4 @@ def _time_due(head: Array, claim: Claim, plots: Array, candidates: Indices, i: i
             square += (claim.z + claim.vz * dt - plot.z) ** 2
             if square < least:
                 time, least = plot.time, square
-    return time
-
-
-@compiled
-def _fit(
-    constants: Array, settings: Settings, poor: float, record: Array, row: Array, pair: Array
-) -> bool:
-    """Fill in a pair, and say whether it is within the gate of any branch."""
-    plan = as_plan(constants)
-    n, m = plan.n, plan.m
-    blurred, each, vagueness = scratch((measurement_size(n, m),)), scratch((m,)), scratch((m,))
-    branches, _, measurement = pair_parts(n, m, pair)
-    count, scale = _equation(constants, settings, record, row, pair)
-    copy(measurement, blurred)
-    for i in range(m):
-        measurement_parts(n, m, blurred)[1][i, i] *= settings.blur
-    total, nis, nearest = 0.0, 0.0, math.inf
-    for index in range(MODES):
-        for is_poor in range(2):
-            equation = blurred if is_poor else measurement
-            square, volume = misfit(n, m, equation, mode(n, record, index), each, vagueness)
-            prior = poor / settings.blur**count if is_poor else 1.0 - poor
-            density = math.exp(-square / 2) / (volume * scale)
-            branches[index, is_poor] = chances(record)[index] * prior * density
-            total, nearest = total + branches[index, is_poor], min(nearest, square)
-            nis += 0.0 if is_poor else chances(record)[index] * square
-    if not (nearest < settings.gate**2 and 0.0 < total < math.inf):
-        return False
-    for index in range(MODES):
-        for is_poor in range(2):
-            branches[index, is_poor] /= total
-    as_pair(pair).likelihood, as_pair(pair).nis = total, nis
-    return True
-
-
-@compiled
-def _equation(
-    constants: Array, settings: Settings, record: Array, row: Array, pair: Array
-) -> tuple[int, float]:
-    """The components measured, and the volume of their noise: √det(2π R)."""
-    plan = as_plan(constants)
-    n, m, axes = plan.n, plan.m, plan.axes
-    belief = scratch((belief_size(n),))
-    _, innovation, measurement = pair_parts(n, m, pair)
-    H, chol_R, _y = measurement_parts(n, m, measurement)
-    dt = row[ROW_TIME] - as_track(record).time
-    fill(0.0, belief)
-    mean_state(n, record, belief)
-    for axis in range(axes):
-        belief[axis] += dt * belief[axes + axis]
-    nothing = view(row, 0, (0,))
-    count, _point = observe(
-        constants, frame_of(record), row, nothing, belief, True, measurement, innovation
-    )
-    scale = 1.0
-    for i in range(m):
-        for axis in range(axes):  # the detection may be from another moment than the belief
-            H[i, axes + axis] = dt * H[i, axis]
-        if presence(n, m, measurement)[i]:
-            chol_R[i, i] = max(chol_R[i, i], _FINEST * settings.max_speed)
-            scale *= math.sqrt(math.tau) * chol_R[i, i]
-    return count, scale
+    return min(max(time, scene.earliest), scene.latest) if least < math.inf else time

@@ -49,7 +49,8 @@ def test_each_row_ends_up_in_its_track_from_the_first(associate, tmp_path, senso
     assert {(r["track"], r["status"]) for r in done.rows if r["input_track"] == "false"} == {
         ("", "clutter")
     }
-    assert done.rows[-1]["status"] == "tentative"
+    first = [row["status"] for row in done.rows if row["input_track"] == "a"][-len(sensors) :]
+    assert "tentative" in first
     assert float(done.rows[1]["speed"]) == pytest.approx(5, abs=1.5)
     assert f"in {25 * len(sensors)} scans" in done.stderr
     assert (tmp_path / "scene.png").read_bytes().startswith(b"\x89PNG")
