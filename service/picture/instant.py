@@ -129,12 +129,16 @@ def _carried(setup: Setup, tracks: list[_Neighbours], estimates: Array, time: fl
     stored = b"".join([each.track.memory for each in tracks])
     memories = np.frombuffer(bytearray(stored)).reshape(len(tracks), -1)
     between = [index for index, each in enumerate(tracks) if each.later]
-    for index in between:
-        memories[index] = tf.memory_at(estimates[index], tf.origin_of(memories[index]))
+    later = setup.entries.unpack([each.later for each in tracks if each.later]).estimates
+    for index, next_estimate in zip(between, later, strict=True):
+        start = estimates[index].copy()
+        # Both parts of a step have its process noise, or the whole move would fall in the second.
+        if next_estimate[tf.layout.status] not in (Status.STARTED, Status.RECOVERED):
+            start[tf.layout.process_noise] = next_estimate[tf.layout.process_noise]
+        memories[index] = tf.memory_at(start, tf.origin_of(memories[index]))
     empty = np.full((len(tracks), tf.row_size), np.nan)
     empty[:, ROW_TIME], empty[:, ROW_SENSOR] = time, 0
     carried, _ = tf.advance(memories, np.arange(len(tracks)), empty)
-    later = setup.entries.unpack([each.later for each in tracks if each.later]).estimates
     for index, next_estimate in zip(between, later, strict=True):
         rows = empty[[index, index]]
         rows[1, ROW_TIME] = next_estimate[tf.layout.time]

@@ -42,6 +42,19 @@ def test_between_estimates_it_follows_a_turn(server):
         assert math.dist(seen["state"][:2], (truth["x"], truth["y"])) < 1.5
 
 
+def test_a_ship_that_sailed_in_silence_is_on_its_way_at_a_speed_to_match(server):
+    moored = straight(range(0, 1801, 180), vx=0)
+    prefix = fleet(server, {"a": [*moored, {"time": 2200, "x": 400, "y": 0}]})
+    before, middle, after = (
+        picture(server, prefix, time=time, max_age=400)["a"] for time in (1999, 2000, 2001)
+    )
+    x, _, vx, _ = middle["state"]
+    # It may have left at once, or at the last moment.
+    assert 80 < x < 200
+    assert middle["std"][0] > 20
+    assert (after["state"][0] - before["state"][0]) / 2 == pytest.approx(vx, rel=0.01)
+
+
 def test_a_silence_in_the_past_leaves_the_track_out(server):
     prefix = fleet(server, {"a": straight([0, 1, 2, 1000, 1001])})
     assert picture(server, prefix, time=30)["a"]["age"] == 28
