@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from playwright.sync_api import expect
 
@@ -38,6 +40,14 @@ def test_it_sorts_both_ways_and_filters(console):
     expect(console.names).to_have_text(["plane"])
 
 
+def test_a_ship_that_swings_at_anchor_is_not_moving(console, client):
+    drift = [{"time": 180 * n, "lat": 50.2 + 1e-4 * n, "lon": 0} for n in range(-20, 1)]
+    latest = add_track(client, "anchored", drift, sensor=GPS)[-1]
+    assert math.hypot(*latest["std"][2:]) < latest["geo"]["speed"] < 0.1
+    console.select("anchored")
+    expect(console.figure("Course")).to_have_text("–")
+
+
 def test_units_change_everywhere_and_are_remembered(console):
     console.select("plane")
     for units, speed, altitude, length in [
@@ -50,6 +60,7 @@ def test_units_change_everywhere_and_are_remembered(console):
         expect(console.figure("Speed")).to_have_text(speed)
         expect(console.figure("Altitude")).to_have_text(altitude)
         expect(console.column("speed").last).to_have_text(speed.split()[0])
+        expect(console.page.locator("#component")).to_have_value(f"speed, {speed.split()[1]}")
         expect(console.page.locator("#scale")).to_contain_text(length)
     console.page.reload()
     expect(console.figure("Altitude")).to_have_text("10,000 ft")

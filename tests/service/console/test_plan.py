@@ -37,6 +37,16 @@ def test_the_mouse_picks_pans_and_zooms(console):
     assert page.url.endswith("#track=south")
 
 
+def test_on_a_phone_no_track_or_name_lies_under_the_buttons(visit, service, client):
+    add_track(client, "west", [plot(t, -9000, 1000 + 10 * t) for t in range(9)])
+    add_track(client, "a long name", [plot(t, 9000, 6000 - 10 * t) for t in range(9)])
+    console = visit(service.url, viewport={"width": 390, "height": 844})
+    expect(console.names).to_have_count(2)
+    rightmost, _ = max(console.until(lambda: console.pixels("track")))
+    assert 300 < rightmost < console.page.locator("#tools").bounding_box()["x"]
+    expect(console.page.locator("#legend .ellipse")).to_be_in_viewport(ratio=1)
+
+
 def test_two_fingers_zoom(console):
     across = metres_across(console)
     session = console.page.context.new_cdp_session(console.page)

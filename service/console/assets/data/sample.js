@@ -2,12 +2,15 @@
 
 // The square root of the 95% quantile of chi-squared with two degrees of freedom.
 const SIGMAS_FOR_95_PERCENT = 2.4477;
+// In m/s. A ship that swings at anchor is not under way. Local tracks may have any unit of length.
+const AT_REST_ON_EARTH = 0.1;
 
 export function sampleOf(estimate, placement) {
   const { seq, time, status, weight, weights, nis, state, std, innovation, polar } = estimate;
   const velocity = placement?.velocity(estimate) ?? null;
   const speed = velocity && Math.hypot(...velocity);
   const doubt = Math.hypot(...["vx", "vy"].map((v) => std[estimate.labels.indexOf(v)] ?? 0));
+  const atRest = Math.max(doubt / 2, placement?.frame === "earth" ? AT_REST_ON_EARTH : 0);
   return {
     seq,
     time,
@@ -23,8 +26,8 @@ export function sampleOf(estimate, placement) {
     position: placement?.position(estimate),
     altitude: placement?.altitude(estimate) ?? null,
     speed,
-    /** Radians clockwise from north. Null while the speed is lost in its own uncertainty. */
-    course: speed > doubt / 2 ? Math.atan2(...velocity) : null,
+    /** Radians clockwise from north. Null at rest, or while the speed is lost in its uncertainty. */
+    course: speed > atRest ? Math.atan2(...velocity) : null,
     ellipse: placement && ellipseOf(...placement.spread(estimate)),
     plot: placement?.plot(estimate),
     // The position and the plot on the plan, filled in for whichever frame draws them.

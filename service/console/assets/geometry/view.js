@@ -12,6 +12,8 @@ export class View {
   centre = [0, 0];
   /** Pixels for each unit of the frame. */
   scale = 0.02;
+  /** The pixels that buttons lie over, at the right edge. */
+  covered = { left: 1, top: 0, width: 0, height: 0 };
 
   left(point) {
     return this.width / 2 + (point[0] - this.centre[0]) * this.scale;
@@ -54,9 +56,11 @@ export class View {
     this.pan(left - this.left(held), top - this.top(held));
   }
 
+  /** Puts the bounds beside what is covered. */
   fit(bounds) {
     this.centre = [(bounds.west + bounds.east) / 2, (bounds.south + bounds.north) / 2];
     this.scale = this.#scaleFor(bounds);
+    this.pan((this.covered.left - this.width) / 2, 0);
   }
 
   /** True while the bounds are in view and, if `snugly`, not much too small. */
@@ -64,13 +68,14 @@ export class View {
     return (
       this.shows([bounds.west, bounds.south], 8) &&
       this.shows([bounds.east, bounds.north], 8) &&
+      this.left([bounds.east]) < this.covered.left &&
       (!snugly || this.scale > 0.6 * this.#scaleFor(bounds))
     );
   }
 
   #scaleFor({ west, east, south, north }) {
     return clampScale(
-      FIT_FILL * Math.min(this.width / (east - west), this.height / (north - south)),
+      FIT_FILL * Math.min(this.covered.left / (east - west), this.height / (north - south)),
     );
   }
 }

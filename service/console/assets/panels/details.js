@@ -3,7 +3,7 @@
 import { byId, element, resize, setText } from "../dom.js";
 import { onNextFrame, throttled } from "../schedule.js";
 import { aboutZero, drawChart, fromZero, spanning } from "./chart.js";
-import { figuresOf, innovationsOf, metaOf, setupOf, stateOf } from "./figures.js";
+import { componentsOf, figuresOf, innovationsOf, metaOf, setupOf, stateOf } from "./figures.js";
 
 const REFRESH_MS = 200;
 const CHARTED_SAMPLES = 256;
@@ -40,27 +40,21 @@ function drawCharts(track, samples) {
   const weightOf = ({ status, weight }) => (status === "coasted" ? null : weight);
   drawChart(byId("weight-chart"), samples, weightOf, { range: () => [0, 1], marks: true });
 
-  const innovations = [...innovationsOf(track.config, samples), NIS];
-  const innovation =
-    innovations[
-      choose(
-        byId("innovation"),
-        innovations.map(({ name }) => name),
-      )
-    ];
+  const innovation = choose(byId("innovation"), [...innovationsOf(track.config, samples), NIS]);
   const range = innovation === NIS ? fromZero : aboutZero;
   drawChart(byId("innovation-chart"), samples, innovation.valueOf, { range, marks: true });
 
-  const component = choose(byId("component"), track.labels);
-  drawChart(byId("state-chart"), samples, ({ state }) => state[component], { range: spanning });
+  const component = choose(byId("component"), componentsOf(track, samples));
+  drawChart(byId("state-chart"), samples, component.valueOf, { range: spanning });
 }
 
-/** Gives the menu these options, and returns the index of the chosen one. */
-function choose(menu, names) {
+/** Gives the menu these options, and returns the chosen one. */
+function choose(menu, options) {
+  const names = options.map(({ name }) => name);
   if (menu.length !== names.length || names.some((name, index) => menu[index].value !== name)) {
     menu.replaceChildren(...names.map((name) => new Option(name, name)));
   }
-  return menu.selectedIndex;
+  return options[menu.selectedIndex];
 }
 
 function fillPairs(list, pairs) {

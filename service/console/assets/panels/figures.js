@@ -10,7 +10,7 @@ import {
 } from "../format.js";
 import { RADIANS } from "../geometry/earth.js";
 import { sensorNamed, sensorsOf } from "../geometry/placement.js";
-import { formatAltitude, formatLength, formatSpeed } from "../units.js";
+import { formatAltitude, formatLength, formatSpeed, units } from "../units.js";
 
 const COMPONENTS = {
   radar: ["range, m", "bearing, °", "elevation, °"],
@@ -70,6 +70,18 @@ export function stateOf({ track, sample }) {
       `${text} ± ${formatNumber(std, 2)}${kinematic ? UNITS[label.slice(0, -1)] : ""}`,
     ];
   });
+}
+
+/** What can be charted of the state: { name, valueOf(sample) }. */
+export function componentsOf({ labels }, samples) {
+  const derived = Object.entries({ speed: units().speed, altitude: units().short })
+    .filter(([field]) => samples.some((sample) => sample[field] !== null))
+    .map(([field, { name, size }]) => ({
+      name: `${field}, ${name}`,
+      valueOf: (sample) => sample[field] && sample[field] / size,
+    }));
+  const own = labels.map((name, index) => ({ name, valueOf: ({ state }) => state[index] }));
+  return [...derived, ...own];
 }
 
 /** The innovation's components that can be charted: { name, valueOf(sample) }. */

@@ -11,7 +11,7 @@ const SHORTEST_SCALE_BAR = 50;
 
 export function showPlan(picture) {
   const [canvas, frames] = ["scope", "frames"].map(byId);
-  const plan = new Plan(canvas, picture);
+  const plan = new Plan(canvas, byId("tools"), picture);
   watchGestures(canvas, plan);
 
   byId("fit").onclick = () => plan.fit();

@@ -28,11 +28,11 @@ export function drawLabels(context, view, targets, withFigures) {
     width: 2 * SYMBOL,
     height: 2 * SYMBOL,
   }));
+  taken.push(view.covered);
   const isInside = ({ left, top, width, height }) =>
     left >= 0 && top >= 0 && left + width <= view.width && top + height <= view.height;
   const isFree = (box) => isInside(box) && !taken.some((other) => overlap(box, other));
 
-  context.textAlign = "left";
   context.font = font(11);
   for (const target of targets) {
     const name = shortened(target.track.name);
@@ -44,9 +44,12 @@ export function drawLabels(context, view, targets, withFigures) {
     if (!box) continue;
     taken.push(box);
     context.globalAlpha = Math.max(0.5, target.opacity);
+    // Each line begins or ends at its target, so that a short name does not stray from it.
+    context.textAlign = box.liesRight ? "left" : "right";
+    const edge = box.liesRight ? box.left + 2 : box.left + box.width - 2;
     box.lines.forEach((line, index) => {
       const colour = index === 0 ? target.colour : colours.plot;
-      writeText(context, line, box.left + 2, box.top + (index + 0.5) * LINE, colour);
+      writeText(context, line, edge, box.top + (index + 0.5) * LINE, colour);
     });
   }
   context.globalAlpha = 1;
@@ -62,7 +65,8 @@ function boxesFor(context, view, { shape, sample, stressed }, lines) {
   return (risesRight ? [1, 2, 3, 0] : [0, 3, 1, 2]).map((side) => {
     const [right, down] = SIDES[side];
     const left = right > 0 ? x + gap : x - gap - width;
-    return { lines, width, height, left, top: down > 0 ? y + gap - 3 : y - gap + 3 - height };
+    const top = down > 0 ? y + gap - 3 : y - gap + 3 - height;
+    return { lines, width, height, left, top, liesRight: right > 0 };
   });
 }
 

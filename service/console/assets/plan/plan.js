@@ -34,7 +34,8 @@ export class Plan extends EventTarget {
   #mustFit = true;
   #revealed = null;
 
-  constructor(canvas, picture) {
+  /** `tools` is the element that floats over the canvas. */
+  constructor(canvas, tools, picture) {
     super();
     this.#canvas = canvas;
     this.#picture = picture;
@@ -42,12 +43,19 @@ export class Plan extends EventTarget {
       this.#isStale = true;
       this.#redraw();
     });
-    new ResizeObserver(([{ contentRect }]) => {
-      this.#view.width = contentRect.width;
-      this.#view.height = contentRect.height;
+    const sizes = new ResizeObserver(() => {
+      const [whole, over] = [canvas, tools].map((each) => each.getBoundingClientRect());
+      // Tools that are hidden have no place.
+      const left = over.width ? over.left - whole.left : whole.width;
+      this.#view.width = whole.width;
+      this.#view.height = whole.height;
+      const height = over.bottom - whole.top;
+      this.#view.covered = { left, top: 0, width: whole.width - left, height };
       this.#mustFit = true;
       this.#draw();
-    }).observe(canvas);
+    });
+    sizes.observe(canvas);
+    sizes.observe(tools);
   }
 
   /** Where the pointer is: its position, then its range and bearing from the radar. */
