@@ -25,6 +25,7 @@ lint: .venv/has-plot .venv/has-lint
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.step
+	$(BIN)/python -m benchmarks.paper_step
 	$(BIN)/python -m benchmarks.association
 	$(BIN)/python -m benchmarks.trackers
 	$(BIN)/python -m benchmarks.feeds
