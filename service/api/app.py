@@ -20,6 +20,7 @@ from service.api.gate import Gate
 from service.api.parts import Parts
 from service.api.prefix import Prefix
 from service.api.responses import problem_response
+from service.api.shortcut import Shortcut
 from service.api.unknown_parameters import UnknownParameters
 from service.console import mount_console
 from service.runtime.settings import Settings
@@ -76,6 +77,7 @@ def create_app(settings: Settings, redis_url: str) -> FastAPI:
         if isinstance(route, APIRoute):
             route.operation_id = route.name
     mount_console(app, settings.tile_url, settings.tile_credit)
+    app.add_middleware(Shortcut, posts=measurements.router.routes)
     app.add_middleware(UnknownParameters)
     app.add_middleware(Gate, access=Access(settings))
     if settings.allow_origin:

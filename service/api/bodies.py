@@ -13,6 +13,7 @@ import orjson
 import pydantic_core
 from pydantic import BaseModel, ValidationError
 from starlette.requests import Request
+from starlette.types import Message
 
 from service.api.compression import Unpacker
 from service.api.json_shape import JsonShape
@@ -23,6 +24,9 @@ from service.schemas.problems import Problem, from_validation
 
 T = TypeVar("T")
 ModelT = TypeVar("ModelT", bound=BaseModel)
+
+# The server puts this key in the scope once it has the whole body, which then needs no timer.
+ARRIVED = "steadytrack.arrived"
 
 # A smaller body cannot hold too many rows, and the parser stops deep nesting by itself.
 _SMALL_BYTES = 128 * 1024
@@ -102,11 +106,8 @@ class Body:
         self._file.flush()
 
     async def _next_chunk(self) -> tuple[bytes, bool]:
-        try:
-            async with asyncio.timeout(_STALL_SECONDS):
-                message = await self._request.receive()
-        except TimeoutError:
-            raise Problem(408, f"body: nothing more arrived for {_STALL_SECONDS:g} s") from None
+        request = self._request
+        message = await (request.receive() if ARRIVED in request.scope else _in_time(request))
         if message["type"] != "http.request":
             raise Problem(400, "body: the connection closed before its end")
         return message.get("body", b""), message.get("more_body", False)
@@ -117,6 +118,14 @@ class Body:
         self._file = cast(BinaryIO, tempfile.TemporaryFile())  # noqa: SIM115 (closed on leaving)
         self._write(start)
         return start
+
+
+async def _in_time(request: Request) -> Message:
+    try:
+        async with asyncio.timeout(_STALL_SECONDS):
+            return await request.receive()
+    except TimeoutError:
+        raise Problem(408, f"body: nothing more arrived for {_STALL_SECONDS:g} s") from None
 
 
 def parse_json(text: bytes) -> Any:

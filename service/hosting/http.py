@@ -6,6 +6,7 @@ from typing import cast
 import httptools
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
+from service.api.bodies import ARRIVED
 from service.hosting.coalescing import CoalescingTransport
 
 
@@ -56,6 +57,7 @@ class HttpProtocol(HttpToolsProtocol):
 
     def on_message_complete(self) -> None:
         if not self._head_without_offer:
+            cast(dict[str, object], self.scope)[ARRIVED] = True
             super().on_message_complete()
 
     def on_response_complete(self) -> None:

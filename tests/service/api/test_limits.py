@@ -1,12 +1,15 @@
+import asyncio
 import json
 import socket
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from starlette.requests import Request
 
-from service.api.bodies import parse_json
+from service.api.bodies import Body, parse_json
 from service.api.json_shape import JsonShape
+from service.runtime.budget import Budget
 from service.schemas.limits import MAX_NESTING
 from service.schemas.problems import Problem
 from tests.support.api import create, fix, fixes, post, push, refusal
@@ -40,6 +43,14 @@ def test_a_chunked_upload_is_refused_before_its_end(server, data, status):
     with start_upload(server, "Transfer-Encoding: chunked") as upload:
         upload.sendall(chunk(data))
         assert b" %d " % status in upload.recv(4096)
+
+
+def test_a_body_that_stalls_is_a_408(monkeypatch):
+    monkeypatch.setattr("service.api.bodies._STALL_SECONDS", 0.01)
+    request = Request({"type": "http", "headers": []}, asyncio.Queue().get)
+    with Body(request, Budget(MIB, "bytes")) as body, pytest.raises(Problem) as raised:
+        asyncio.run(body.read())
+    assert raised.value.status == 408
 
 
 @pytest.mark.parametrize("depth", [50, 900, 50_000])
