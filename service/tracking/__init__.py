@@ -1,1 +1,1 @@
-"""Turns validated rows into committed estimates. Every entrance ends at `Tracker.submit`."""
+"""Turns validated rows into committed estimates. Every entrance ends at `Dispatcher.submit`."""
