@@ -52,14 +52,16 @@ def advance(
     for i in range(0 if scene.is_lost else scene.tracks):
         claim, record = as_claim(line(claims, i)), line(tracks, i)
         _age(settings, head, record)
-        is_shadowed = False
+        is_shadowed = is_borrowed = False
         if claim.pair >= 0:
-            shadows = as_plot(line(plots, detections[claim.pair])).shadows
-            is_shadowed = shadows > (as_track(record).number > 0)
+            plot = as_plot(line(plots, detections[claim.pair]))
+            is_shadowed = plot.shadows > (as_track(record).number > 0)
+            if is_shadowed and plot.elder < i:
+                is_borrowed = as_claim(line(claims, plot.elder)).pair < 0
             _learn(
                 plan, settings, head, claim, line(pairs, claim.pair), is_shadowed, record, summed
             )
-        note_look(plan, settings, head, claim.pair >= 0, is_shadowed, record)
+        note_look(plan, settings, head, claim.pair >= 0, is_shadowed, is_borrowed, record)
     learn_shares(settings, head, summed)
 
     grade_births(settings, head, plots, unclaimed)
@@ -102,6 +104,9 @@ def _learn(
     track.hits += 1
     if claim.hit > 0.5:
         track.seen = track.time
+    trusted = trust(plan.n, record, pair)
+    if not math.isnan(trusted):
+        track.doubt = 1 - trusted
     if track.hits > 2:
         scene.followed += track.existence
         scene.echoes += track.existence * (1 - realness(record))
@@ -110,9 +115,8 @@ def _learn(
         least = 0.0 if is_shadowed else settings.echoes
         count_hit(head, record, track.existence * max(realness(record), least))
         source.taken += claim.hit
-        trusted = trust(plan.n, record, pair)
         if not math.isnan(trusted):
-            source.false += claim.hit * (1 - trusted)
+            source.false += claim.hit * track.doubt
             source.velocities += claim.hit
         for index in range(MODES):
             source.poor += claim.hit * branches[index, 1]

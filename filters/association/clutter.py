@@ -24,8 +24,9 @@ def map_clutter(constants: Array, tuning: Array, head: Array, samples: Array, pl
     own = view(own, 0, (count, SAMPLE_SIZE))
     scans = max(1, source.scans - source.oldest)
     rate = (total + _NONE_SEEN) / scans
-    wanted = int(min(max(settings.fewest, settings.per_scan * scans), settings.most))
+    wanted = _wanted(settings, source)
     source.clutter = rate if math.isnan(settings.clutter) else settings.clutter
+    shown = min(source.clutter, settings.vast * rate)  # what is stated far over that is elsewhere
     for j in range(len(plots)):
         plot = as_plot(line(plots, j))
         # Any finer, and a still target would be the clutter of its own place.
@@ -35,9 +36,8 @@ def map_clutter(constants: Array, tuning: Array, head: Array, samples: Array, pl
             radius = max(radius, settings.vast * finest)
         area = math.pi * radius**2 if axes == 2 else 2 * radius
         plot.spread = area * rate / _rate_within(radius, axes, source, own, squares)
-        plot.density = (source.clutter + birth_rate(settings, source)) / max(
-            plot.spread, source.area
-        )
+        spread = max(plot.spread / _by_chance(settings, source), source.area or plot.spread)
+        plot.density = (shown + birth_rate(settings, source)) / spread
         plot.density *= _crowding(settings, source, plot)
         if plot.count == 3:
             plot.density *= _height_density(plot, radius, own, squares)
@@ -74,9 +74,23 @@ def _rate_within(radius: float, axes: int, source: Source, samples: Array, squar
 
 
 @compiled
+def _wanted(settings: Settings, source: Source) -> int:
+    """The samples behind an estimate."""
+    scans = source.scans - source.oldest
+    return int(min(max(settings.fewest, settings.per_scan * scans), settings.most))
+
+
+@compiled
+def _by_chance(settings: Settings, source: Source) -> float:
+    """The factor by which even clutter can seem denser or thinner in one place."""
+    return 1.0 + settings.chance / math.sqrt(_wanted(settings, source))
+
+
+@compiled
 def _crowding(settings: Settings, source: Source, plot: Plot) -> float:
     """How many times denser than the mean the clutter is taken to be here; at least 1."""
-    return 1.0 + settings.caution * max(0.0, source.area / plot.spread - settings.chance)
+    beyond = source.area / plot.spread - _by_chance(settings, source)
+    return 1.0 + settings.caution * max(0.0, beyond)
 
 
 @compiled
@@ -104,7 +118,8 @@ def grade_births(settings: Settings, head: Array, plots: Array, unclaimed: Array
     clutter, births = source.clutter, birth_rate(settings, source)
     if math.isnan(settings.clutter):
         clutter = max(clutter, unexplained, births)
-    opening = settings.opening * 0.5**source.scans  # for targets that were there before
+    # For targets that were there before. More clutter does not mean more of them.
+    opening = min(settings.opening, settings.present / max(1, len(plots))) * 0.5**source.scans
     for j in range(len(plots)):
         plot = as_plot(line(plots, j))
         crowding = _crowding(settings, source, plot)

@@ -53,7 +53,8 @@ def fit(
     fill(math.nan, trusts)
     typical = mode(n, record, MODES // 2)
     if observe_velocity(constants, frame_of(record), row, measurement, typical, velocity):
-        weigh_velocity(plan, settings, false_share(settings, head), record, pair)
+        false = false_share(settings, head, as_track(record).doubt)
+        weigh_velocity(plan, settings, false, record, pair)
     total = 0.0
     for index in range(MODES):
         total += branches[index, 0] + branches[index, 1]

@@ -69,10 +69,10 @@ def poor_share(settings: Settings, head: Array) -> float:
 
 
 @compiled
-def false_share(settings: Settings, head: Array) -> float:
-    """Of velocities."""
+def false_share(settings: Settings, head: Array, doubt: float) -> float:
+    """Of velocities. After a false one, the same target's next is as likely false as not."""
     source = source_of(head, as_scene(head).sensor)
-    return (source.false + 1.0) / (source.velocities + 1.0 / settings.surprise)
+    return max(doubt / 2, (source.false + 1.0) / (source.velocities + 1.0 / settings.surprise))
 
 
 @compiled

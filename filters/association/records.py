@@ -69,6 +69,7 @@ class Track:
     reported: float  # the time of its last estimate
     seen: float  # and of its last sure detection
     echo: float  # the log odds that it is an echo, and no target
+    doubt: float  # the chance that its last measured velocity was false
     age: int  # scans
     hits: int
     parent: int  # the sensor whose births it counts for; -1 if it was there from the start

@@ -2,6 +2,7 @@
 
 import math
 
+from filters.association.existence import scaled
 from filters.association.modes import velocity_change
 from filters.association.rates import echo_odds, normalise
 from filters.association.records import (
@@ -86,11 +87,14 @@ def _first_beliefs(plan: Plan, settings: Settings, row: Array, record: Array) ->
 
 @compiled
 def _take_velocity(n: int, settings: Settings, equation: Array, record: Array) -> None:
-    """The wildest mode goes without, in case it is false."""
+    """The wildest mode goes without, in case it is false. Clutter is oftener at rest."""
     weights = scratch((VELOCITIES,))
     fill(1.0, weights)
     for index in range(1, MODES - 1):
         measurement_update(n, VELOCITIES, equation, weights, mode(n, record, index))
     _, at_rest, even = densities(n, settings, equation)
+    track, still = as_track(record), chances(record)[0]
+    as_target = still * at_rest + (1 - still) * even
+    track.existence = scaled(track.existence, as_target / ((at_rest + even) / 2))
     chances(record)[0] *= at_rest / even
     normalise(chances(record))

@@ -6,7 +6,7 @@ pair's likelihood only so far.
 
 import math
 
-from filters.association.records import chances, mode
+from filters.association.records import as_track, chances, mode
 from filters.association.settings import MODES, Settings
 from filters.association.workings import pair_parts, pair_velocity
 from filters.correntropy.equations import measurement_parts, presence
@@ -41,9 +41,11 @@ def weigh_velocity(
     for index in range(MODES):
         square, volume = misfit(n, VELOCITIES, equation, mode(n, record, index), each, vagueness)
         true = (1 - false) * peak * math.exp(-square / 2) / volume / ((at_rest + even) / 2)
-        trusts[index] = true / (true + false)
+        # A new track's wildest mode already stands for a false velocity.
+        other = max(false, 0.5) if index == MODES - 1 and as_track(record).hits == 1 else false
+        trusts[index] = true / (true + other)
         for is_poor in range(2):
-            branches[index, is_poor] *= true + false
+            branches[index, is_poor] *= true + other
 
 
 @compiled

@@ -48,22 +48,32 @@ def _chances(settings: Settings, head: Array, record: Array) -> tuple[float, flo
 
 @compiled
 def note_look(
-    plan: Plan, settings: Settings, head: Array, is_hit: bool, is_shadowed: bool, record: Array
+    plan: Plan,
+    settings: Settings,
+    head: Array,
+    is_hit: bool,
+    is_shadowed: bool,
+    is_borrowed: bool,
+    record: Array,
 ) -> None:
+    """A detection is shadowed if another confirmed track is close to it, and borrowed if that is
+    older and got none. One detection for two tracks is no sign of two targets."""
     track, run = as_track(record), run_of(record, as_scene(head).sensor)
     target, echo = _chances(settings, head, record)
-    if is_hit:
+    if is_hit and not is_borrowed:
         track.echo += math.log(echo / target) * run.in_view
+    else:
+        track.echo += math.log((1 - run.in_view * echo) / (1 - run.in_view * target))
+    if is_hit:
         run.misses, run.in_view = 0, 1.0
     else:
         seen = echo + (target - echo) * realness(record)
-        track.echo += math.log((1 - run.in_view * echo) / (1 - run.in_view * target))
         run.misses += 1
         run.in_view *= (1 - seen) / (1 - run.in_view * seen)
     most = _SUREST
-    if is_hit and not is_shadowed:
-        most -= _motion(plan, record) / 2
-    track.echo = max(_DEEPEST, min(track.echo, most))
+    if is_hit and not is_shadowed:  # it moves by itself, though one detection may stray
+        most = max(most - _motion(plan, record) / 2, track.echo + math.log(settings.surprise))
+    track.echo = max(_DEEPEST, min(track.echo, most, _SUREST))
 
 
 @compiled

@@ -52,7 +52,9 @@ def weigh(
             pair = line(pairs, count)
             if fit(constants, settings, head, record, line(rows, detection), pair):
                 plot = as_plot(line(plots, detection))
-                plot.shadows += track.number > 0 and as_pair(pair).nis < settings.blur**2
+                if track.number and as_pair(pair).nis < settings.blur**2:
+                    plot.elder = plot.elder if plot.shadows else i
+                    plot.shadows += 1
                 as_pair(pair).likelihood /= plot.density
                 detections[count] = detection
                 count += 1

@@ -23,6 +23,7 @@ class Plot:
     has_velocity: int
     density: float  # of clutter and new targets, for each scan
     shadows: int  # confirmed tracks that it is close to
+    elder: int  # the index of the oldest of them
     spread: float  # the area that the clutter would cover at its density here
     share: float  # the chance that it is a new target, if no track explains it
     owner: int  # a track's index, or -1

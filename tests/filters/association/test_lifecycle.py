@@ -82,7 +82,7 @@ def test_a_low_detection_probability_makes_misses_count_for_less():
     assert ends[0] < ends[1] < ends[2]
 
 
-@pytest.mark.parametrize("chance", [1, 0.8])
+@pytest.mark.parametrize("chance", [1, 0.8, 0.6])
 def test_still_targets_are_targets(chance):
     feed, buoys = Feed(), np.array([[-300, 0], [0, 200], [400, -100]])
     counts = []
@@ -125,6 +125,13 @@ def test_a_sudden_shower_makes_few_tracks():
         false.append(len(feed.see(time, np.r_[[place(time)], shower]).numbers) - 1)
     assert feed.last.assignments[0] == 1
     assert np.mean(false[80:]) < 0.5
+
+
+def test_a_target_that_often_makes_two_detections_has_one_track():
+    feed, counts = Feed(), []
+    for time in range(200):
+        counts.append(len(feed.see(time, [place(time)] * (1 + (feed.rng.random() < 0.3))).numbers))
+    assert np.mean(counts) < 1.15
 
 
 @pytest.mark.parametrize("jump", [1e9, -1e9, 1e29])

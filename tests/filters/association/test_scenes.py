@@ -19,7 +19,7 @@ def test_is_level_with_a_peer_tuned_for_each_scene_and_better_overall():
     assert np.exp(np.log(list(ratios.values())).mean()) < 0.97
 
 
-@pytest.mark.parametrize("clutter", [1, 20])
+@pytest.mark.parametrize("clutter", [1, 20, 200])
 def test_clutter_alone_makes_hardly_a_track(clutter):
     assert mean_score("clutter_only", recipe=Recipe(0, 0.9, clutter))[2] < 0.05
 

@@ -35,8 +35,8 @@ def test_on_the_earth_too():
 
 @pytest.mark.parametrize(
     ("speeds", "trusted"),
-    [([10] * 20 + [300], False), ([10] * 20 + [np.nan], True)],
-    ids=["once", "course alone"],
+    [([10] * 20 + [300], False), ([100] * 30, False), ([10] * 20 + [np.nan], True)],
+    ids=["once", "always", "course alone"],
 )
 def test_a_false_or_missing_speed_costs_no_position(speeds, trusted):
     feed = Feed([Position([2, 2], velocity_std=0.1)])
