@@ -25,6 +25,9 @@ def assign(
     plots: Array,
 ) -> None:
     """Give each track that was probably detected its likeliest free detection, the sure first."""
+    for i in range(len(starts) - 1):
+        for p in range(starts[i], starts[i + 1] if as_track(line(tracks, i)).is_established else 0):
+            as_plot(line(plots, detections[p])).explained += probabilities[p]
     for least in (0.5, 0.2, 0.05, 0.0):
         for i in range(len(starts) - 1):
             claim, best = as_claim(line(claims, i)), least
@@ -35,7 +38,8 @@ def assign(
                     claim.pair, best = p, probabilities[p]
             if claim.pair >= 0:
                 plot = as_plot(line(plots, detections[claim.pair]))
-                plot.owner, plot.serial, plot.explained = i, as_track(line(tracks, i)).serial, best
+                plot.owner, plot.serial = i, as_track(line(tracks, i)).serial
+                plot.explained = min(1.0, max(plot.explained, best))
 
 
 @compiled

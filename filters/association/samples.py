@@ -36,8 +36,8 @@ def forget(head: Array, samples: Array, serial: int) -> None:
 
 @compiled
 def remember(settings: Settings, head: Array, plots: Array, samples: Array) -> None:
-    """A detection is explained only as far as one track surely has it. Else a few vague tracks
-    could share out a patch of clutter among them, and the map would never learn of it."""
+    """Of the young tracks, only its owner explains a detection. Else a few vague ones could share
+    out a patch of clutter among them, and the map would never learn of it."""
     scene = as_scene(head)
     source, total = source_of(head, scene.sensor), 0.0
     for j in range(len(plots)):

@@ -28,7 +28,7 @@ class Plot:
     share: float  # the chance that it is a new target, if no track explains it
     owner: int  # a track's index, or -1
     serial: int  # its owner's
-    explained: float  # the probability of that pair
+    explained: float  # the chance that it is its owner's, or that of any established track
     # The point that it indicates, in its frame
     east: float
     north: float

@@ -92,6 +92,14 @@ def test_still_targets_are_targets(chance):
     assert np.mean(np.array(counts[30:]) == 3) > 0.9
 
 
+def test_still_targets_side_by_side_do_not_become_each_others_clutter():
+    feed, moored, counts = Feed(), np.array([[0, 0], [3, 0], [0, 4]]), []
+    for scan in range(300):
+        seen = moored[feed.rng.random(3) < 0.95]
+        counts.append(len(feed.see(scan / 20, np.r_[seen, feed.clutter(5)]).numbers))
+    assert np.mean(counts[30:]) == pytest.approx(3, abs=0.1)
+
+
 def test_a_fixed_echo_that_flickers_beside_steady_targets_is_none():
     feed, echoes = Feed(), np.array([[-300, 0], [0, 200], [400, -100]])
     false = []
