@@ -19,10 +19,10 @@ def demo(
     ] = None,
 ) -> None:
     """Track simulated ships in clutter and aircraft with false plots, in a temporary service."""
-    from steadytrack import ClientError
     from service.demo.contest import PlotRefused
     from service.demo.show import show
     from service.hosting.temporary import temporary_service
+    from steadytrack import ClientError
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

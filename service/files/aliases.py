@@ -8,6 +8,12 @@ _CARRIERS = (
     "buoy float collar robot agent person ped pedestrian player user driver rider storm entity"
 )
 
+
+def _of_axis(axis: str) -> str:
+    stems = "point coord location vehicle poseposition poseposeposition fieldposeposition"
+    return " ".join([*(stem + axis for stem in stems.split()), f"{axis}coord {axis}coordinate"])
+
+
 # From most to least certain. A later group counts only where no usable column is in an earlier
 # one, so `callsign` beside `icao24` is no rival.
 _ALIASES: dict[str, tuple[str, ...]] = {
@@ -19,19 +25,20 @@ _ALIASES: dict[str, tuple[str, ...]] = {
         "tripid imo taglocalidentifier individualid tn vehid vid vehicleref imei "
         + " ".join(f"{carrier}id" for carrier in _CARRIERS.split()),
         "callsign flight vessel vesselname ship shipname vehicle aircraft device tag object",
-        "vehiclelabel vehiclenumber vehicleno devicename individual animal registration plate",
+        "vehiclelabel vehiclenumber vehicleno devicename individual animal registration plate vin",
     ),
     "time": (
         "timestamp datetime basedatetime unixtime epochtime utctime timeofday tod",
         "t ts epoch utc seconds secs elapsed",
-        "zeit uhrzeit zeitstempel hora heure tijd tmstmp tst secondselapsed recordedattime",
+        "zeit uhrzeit zeitstempel hora heure tijd tmstmp tst secondselapsed recordedattime"
+        " horodatage время 时间 時間 日時",
     ),
     # When the position was measured, where `time` is when it was logged.
     "fix_time": (
         "lastposupdate timeposition positiontime postime lastposition fixtime positiontimestamp"
         " locationtimestamp locationtimestampsince1970",
     ),
-    "date": ("utcdate", "datum fecha"),
+    "date": ("utcdate", "datum fecha дата 日期 日付"),
     "utc_offset": ("utcofst gmtoffset tzoffset timezoneoffset", "timezone tz timeoffset offset"),
     "fix": (
         "valid gpsvalid fixvalid validity",
@@ -47,12 +54,12 @@ _ALIASES: dict[str, tuple[str, ...]] = {
     "lat": (
         "latitude",
         "gpslat gpslatitude locationlat positionlat decimallatitude",
-        "latitud latitudine breite breitengrad lattitude",
+        "latitud latitudine breite breitengrad lattitude широта 纬度 緯度",
     ),
     "lon": (
         "longitude lng long",
         "gpslon gpslongitude locationlong positionlong decimallongitude",
-        "longitud longitudine länge längengrad laenge longtitude",
+        "longitud longitudine länge längengrad laenge longtitude долгота 经度 經度 経度",
     ),
     "point": (
         "position location coordinates coords latlon latlng latlong lonlat lnglat gps",
@@ -65,9 +72,9 @@ _ALIASES: dict[str, tuple[str, ...]] = {
         " enhancedaltitude hmsl",
         "heightabovetakeoff fl flightlevel",
     ),
-    "x": ("posx xpos positionx", "east easting"),
-    "y": ("posy ypos positiony", "north northing"),
-    "z": ("posz zpos positionz", "up height alt altitude"),
+    "x": ("posx xpos positionx", "east easting", _of_axis("x")),
+    "y": ("posy ypos positiony", "north northing", _of_axis("y")),
+    "z": ("posz zpos positionz", "up height alt altitude", _of_axis("z")),
     "sensor_x": ("radarx platformx",),
     "sensor_y": ("radary platformy",),
     "sensor_z": ("radarz platformz",),

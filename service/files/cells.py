@@ -6,7 +6,13 @@ from collections.abc import Callable
 from typing import Any
 
 from service.files.fields import QUANTITIES, TEXT_FIELDS
-from service.files.numbers import NumberReader, degrees_and_minutes, is_missing, number_reader
+from service.files.numbers import (
+    NumberReader,
+    degrees_and_minutes,
+    is_missing,
+    number_reader,
+    tidied,
+)
 from service.files.plan import HEMISPHERES, Plan
 from service.files.text import as_western
 from service.files.times import TimeReader, has_zone, utc_offset
@@ -61,6 +67,20 @@ def read_track(cell: str) -> str | None:
     return text
 
 
+def track_reader(plan: Plan) -> CellReader:
+    separator = plan.id_separator
+    if separator is None:
+        return read_track
+
+    def read_number(cell: str) -> str | None:
+        if cell.isascii() and cell.isdigit():
+            return cell
+        digits = tidied(cell).replace(separator, "")
+        return digits if digits.isdecimal() else None if is_missing(cell) else read_track(cell)
+
+    return read_number
+
+
 def cell_readers(plan: Plan) -> dict[str, CellReader]:
     """A reader for each field that is sent, good for one pass over the file."""
     readers: dict[str, CellReader] = {}
@@ -68,7 +88,7 @@ def cell_readers(plan: Plan) -> dict[str, CellReader]:
         if name == "name":
             readers[name] = lambda cell: None if is_missing(cell) else as_western(cell).strip(" \0")
         elif name in TEXT_FIELDS:
-            readers[name] = read_track if name == "track" else read_id
+            readers[name] = track_reader(plan) if name == "track" else read_id
         elif name == "time":
             readers[name] = _time_reader(plan)
         elif name in QUANTITIES:

@@ -10,6 +10,7 @@ from service.files.names import LAST_RESORT, Match, matches
 from service.files.numbers import is_missing
 from service.files.options import FileError, ReadOptions, hint, shown
 from service.files.units import Unit, find_unit, is_remark, named_unit, squeezed, unit_names
+from service.files.zones import is_zone_name
 
 Records = Callable[[], Iterator[tuple[int, Sequence[str]]]]
 """Starts a pass over a file's cells, a record at a time, each with its line."""
@@ -115,7 +116,7 @@ class Headers:
         ):
             if unit := named_unit(text, quantity):
                 return Column(place, header, unit)
-            if not is_remark(text):
+            if not (is_remark(text) or (quantity == "time" and is_zone_name(text))):
                 raise FileError(
                     f"column {shown(header)} is in {shown(text)}, which is not a known unit: give "
                     f"one of {unit_names(quantity)}, or a factor, "

@@ -1,11 +1,12 @@
 """The layout of a CSV file: its separator, its header, and its records."""
 
 import csv
+import re
 from collections import deque
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
-from service.files.names import matches
+from service.files.names import LAST_RESORT, matches
 from service.files.options import FileError, ReadOptions, hint, shown
 from service.files.text import LONGEST_LINE, Text, as_western
 
@@ -16,6 +17,8 @@ _SEPARATORS = ",;\t|"
 _LINES_ABOVE_HEADER = 200
 _LINES_IN_CELL = 50
 _WIDEST_HEADER = 1 << 16
+_BINARY = re.compile("[\x01-\x08]")
+_DATE_AND_TIME = re.compile(r"\d+[-/.]\w+[-/.]\d+ \d\d?:\d\d")
 
 
 class Delimited:
@@ -46,12 +49,21 @@ class Delimited:
             if len(line) > LONGEST_LINE:
                 yield number, f"it is longer than {LONGEST_LINE:,} characters"
             elif '"' not in line:
-                yield number, line.split() if separator == " " else line.split(separator)
+                yield number, self._words(line) if separator == " " else line.split(separator)
             elif (cells := _split(line, separator)) is not None:
                 yield number, cells
             else:
                 read_ahead.extend(islice(lines, _LINES_IN_CELL - len(read_ahead)))
                 yield number, _split_over_lines(line, read_ahead, separator)
+
+    def _words(self, line: str) -> list[str]:
+        """A date and its time of day may share one header."""
+        words = line.split()
+        if len(words) == len(self.headers) + 1:
+            for at, pair in enumerate(map(" ".join, pairwise(words))):
+                if _DATE_AND_TIME.match(pair):
+                    return [*words[:at], pair, *words[at + 2 :]]
+        return words
 
 
 def _split(line: str, separator: str) -> list[str] | None:
@@ -94,11 +106,16 @@ def _find_header(text: Text, options: ReadOptions) -> tuple[int, str, list[str]]
         for candidate in _candidates(lines, separators):
             fields, score = _score(candidate[2], named)
             if score >= 3 and "time" in fields and fields & {"range", "lat", "x"}:
-                return candidate
+                if _names_a_position(candidate[2]):
+                    return candidate
+                # A summary, with a `Start Latitude`, may stand above the table itself.
+                score = _WIDEST_HEADER
             if score > best_score:
                 best_score, best = score, candidate
         if best_score >= 2:
             break
+    if best is None and _BINARY.search("".join(lines[:9])):
+        raise FileError("the file is in a binary format that is not read")
     if best is None:
         raise FileError(
             f"no header names a known column; the file begins {shown(as_western(first))}. Add a "
@@ -106,6 +123,11 @@ def _find_header(text: Text, options: ReadOptions) -> tuple[int, str, list[str]]
             f"{hint('column', 'range=HEADER')}"
         )
     return best
+
+
+def _names_a_position(cells: list[str]) -> bool:
+    found = (each for cell in cells for each in matches(cell).items())
+    return any(name in ("range", "lat", "x") and match.rank < LAST_RESORT for name, match in found)
 
 
 def _candidates(lines: Iterable[str], separators: str) -> Iterator[tuple[int, str, list[str]]]:

@@ -1,4 +1,4 @@
-"""Rows from NDJSON: one JSON object on each line."""
+"""Rows from NDJSON: one JSON object on each line, or an array of them."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -11,6 +11,7 @@ import orjson
 from service.files.cells import CellReader, cell_readers, joined_time, time_is_joined
 from service.files.columns import SAMPLE_ROWS, Headers
 from service.files.fields import QUANTITIES
+from service.files.json_objects import flattened, object_texts
 from service.files.options import ReadOptions, shown
 from service.files.plan import Plan
 from service.files.rows import BadRow, CellError, NoFixError, Row, require_fix
@@ -19,7 +20,6 @@ from service.files.text import LONGEST_LINE, Text, as_western
 from service.files.times import TimeReader
 
 _MOST_KEYS = 200
-_COMMENTS = ("#", "//", "```")
 # The API's own lists and matrices. `R` is a noise covariance here, never a range.
 _VERBATIM = {"std", "control", "F", "G", "Q", "H", "R"}
 
@@ -30,7 +30,10 @@ class NdjsonSource:
     def __init__(self, text: Text, options: ReadOptions) -> None:
         self._text = text
         self._options = options
+        self._is_nested = False
         objects = [row for _, row in islice(self._objects(), SAMPLE_ROWS) if isinstance(row, dict)]
+        if any(isinstance(value, dict) for row in objects for value in row.values()):
+            self._is_nested, objects = True, list(map(flattened, objects))
         seen = dict.fromkeys(key for row in objects for key in row if key not in _VERBATIM)
         self._keys = list(islice(seen, _MOST_KEYS))
         self.own_columns = len(self._keys)
@@ -49,7 +52,7 @@ class NdjsonSource:
         for line, row in self._objects():
             if isinstance(row, dict):
                 try:
-                    row = self._converted(row, plan, readers)
+                    row = self._converted(flattened(row) if self._is_nested else row, plan, readers)
                 except CellError as error:
                     track = row.get("track")
                     known = track if isinstance(track, str) else None
@@ -59,10 +62,11 @@ class NdjsonSource:
             yield line, row
 
     def cells(self) -> Iterator[tuple[int, Sequence[str]]]:
-        for line, text in content_lines(self._text):
+        for line, text in object_texts(self._text):
             # Unlike orjson, this keeps bytes that are not UTF-8 as they are.
             with suppress(ValueError, AttributeError, RecursionError):
                 row = json.loads(text[:LONGEST_LINE])
+                row = flattened(row) if self._is_nested else row
                 yield line, [_as_cell(row.get(key)) for key in self._keys]
 
     def _converted(self, given: Row, plan: Plan, readers: dict[str, CellReader]) -> Row:
@@ -96,14 +100,7 @@ class NdjsonSource:
         return row
 
     def _objects(self) -> Iterator[tuple[int, Row | BadRow]]:
-        return ((line, _parse(line, text)) for line, text in content_lines(self._text))
-
-
-def content_lines(text: Text) -> Iterator[tuple[int, str]]:
-    """Lines that are neither empty nor comments, without the comma left from an array."""
-    for number, line in enumerate(text.lines(), 1):
-        if (content := line.strip().removesuffix(",")) and not content.startswith(_COMMENTS):
-            yield number, content
+        return ((line, _parse(line, text)) for line, text in object_texts(self._text))
 
 
 def _parse(line: int, text: str) -> Row | BadRow:

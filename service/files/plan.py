@@ -23,6 +23,8 @@ class Plan:
     hemispheres: dict[str, int] = field(default_factory=dict)
     no_fix: frozenset[str] = frozenset()
     """The cells of the `fix` column, in lower case, that disown a row's position."""
+    id_separator: str | None = None
+    """Where the tracks' ids are whole numbers: what parts their thousands, if anything."""
     looks_like_degrees: bool = False
     """Of x and y."""
     remarks: dict[str, str] = field(default_factory=dict)

@@ -9,8 +9,8 @@ from service.files.cells import (
     CellReader,
     cell_readers,
     joined_time,
-    read_track,
     time_is_joined,
+    track_reader,
 )
 from service.files.columns import Column
 from service.files.numbers import number_reader, tidied
@@ -111,7 +111,7 @@ class RowReader:
         """The track of a bad record, if that much can be read."""
         column = self._plan.columns.get("track")
         try:
-            return read_track(cells[column.place]) if column else self._default_track
+            return track_reader(self._plan)(cells[column.place]) if column else self._default_track
         except (IndexError, ValueError):
             return None
 

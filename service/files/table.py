@@ -5,8 +5,9 @@ from typing import BinaryIO, Literal
 
 from service.files.csv_source import CsvSource
 from service.files.fields import QUANTITIES, TEXT_FIELDS
-from service.files.ndjson_source import NdjsonSource, content_lines
-from service.files.options import FileError, ReadOptions, shown
+from service.files.json_objects import is_json
+from service.files.ndjson_source import NdjsonSource
+from service.files.options import ReadOptions, shown
 from service.files.rows import BadRow, Row
 from service.files.study.spelling import has_western_ids
 from service.files.text import Text, as_western
@@ -93,8 +94,5 @@ def recognised_fields(
 
 def _open(text: Text, options: ReadOptions, format: Format | None) -> CsvSource | NdjsonSource:
     if format is None:
-        first = next((line for _, line in content_lines(text)), "")
-        if first == "[" or first[:20].replace(" ", "").startswith("[{"):
-            raise FileError("the file is one JSON array; expected CSV, or one object on each line")
-        format = "ndjson" if first.startswith("{") else "csv"
+        format = "ndjson" if is_json(text) else "csv"
     return CsvSource(text, options) if format == "csv" else NdjsonSource(text, options)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
+from service.files.foreign import foreign_form
 from service.files.options import FileError, hint
 
 LONGEST_LINE = 1 << 20
@@ -19,12 +20,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV, or unpack it",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
-    b"\x1f\x8b": "compressed with gzip; unpack it first",
-    b"PAR1": "a Parquet file; save it as CSV",
-}
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 _AS_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
@@ -40,15 +35,14 @@ class Text:
         self._stream = stream
         stream.seek(0)
         head = stream.read(1024)
-        for magic, what in _NOT_TEXT.items():
-            if head.startswith(magic):
-                raise FileError(f"the file is {what}")
+        if what := foreign_form(head):
+            raise FileError(f"the file is {what}")
         self._encoding = _evident_encoding(head) or encoding
 
     def lines(self) -> Iterator[str]:
         """Lines without their ends. One longer than LONGEST_LINE is cut, but stays too long."""
         unfinished = ""
-        for chunk in self._chunks():
+        for chunk in self.chunks():
             *finished, unfinished = (unfinished + chunk).split("\n")
             unfinished = unfinished[: LONGEST_LINE + 1]
             yield from finished
@@ -56,9 +50,9 @@ class Text:
             yield unfinished
 
     def has_stray_bytes(self) -> bool:
-        return self._encoding is None and any(map(has_stray_bytes, self._chunks()))
+        return self._encoding is None and any(map(has_stray_bytes, self.chunks()))
 
-    def _chunks(self) -> Iterator[str]:
+    def chunks(self) -> Iterator[str]:
         errors = "replace" if self._encoding else "surrogateescape"
         characters = codecs.getincrementaldecoder(self._encoding or "utf-8")(errors)
         decoder = io.IncrementalNewlineDecoder(characters, translate=True)

@@ -14,6 +14,7 @@ from service.files.units import (
     TIME_OF_DAY,
     Unit,
 )
+from service.files.zones import with_offset
 
 _SPREADSHEET_EPOCH = midnight_of("1899-12-30", None)
 _CLOCK = re.compile(
@@ -26,18 +27,29 @@ _CLOCK = re.compile(
 _FRACTION_AFTER_ZONE = re.compile(r"(?<=:\d\d)( ?[Zz]|[+-]\d\d:\d\d)([.,]\d+)$")
 _DIGITS = re.compile(r"(\d{1,6})([.,]\d+)?")
 _AS_A_NUMBER = re.compile(r"(\d{5,8})[.,]0")
+_SERIAL_DAY = re.compile(r"4(1[3-9]|[2-9]\d)\d\d")
 _CALENDAR = re.compile(r"(\d{8})[ T_]?(\d{6}(?:[.,]\d+)?)Z?")
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-]?)(\d\d?):?([0-5]\d)(?::00)?")
-_LONGEST_TIME = 80
+# Cameras put colons in a date, and file names and Oracle leave them out of the time.
+_DATE_WITH_COLONS = re.compile(r"^(\d{4}):(\d\d):(?=\d\d )")
+_CLOCK_WITHOUT_COLONS = re.compile(r"(?<=\d\d)[ _t](\d\d)([-._])(\d\d)\2(?=\d\d(?!\d))")
+_LONGEST_TIME = 120
+
+
+def _plain(cell: str) -> str:
+    """In lower case, with a clock and a zone as `_CLOCK` knows them."""
+    text = with_offset(tidied(cell)[:_LONGEST_TIME])
+    if ":" not in text:
+        return _CLOCK_WITHOUT_COLONS.sub(r" \1:\3:", text)
+    return _DATE_WITH_COLONS.sub(r"\1-\2-", text)
 
 
 def is_time_of_day(cell: str) -> bool:
-    return _CLOCK.fullmatch(tidied(cell).lower()) is not None
+    return _CLOCK.fullmatch(_plain(cell)) is not None
 
 
 def has_zone(cell: str) -> bool:
-    text = tidied(cell).lower()[:_LONGEST_TIME]
-    clock = _CLOCK.search(text)
+    clock = _CLOCK.search(_plain(cell))
     return bool(clock and (clock["sign"] or clock[0].endswith(("z", "utc", "gmt"))))
 
 
@@ -45,6 +57,12 @@ def as_digits(cell: str) -> str:
     """A date that has been through a column of floats: `230817.0`."""
     text = tidied(cell)
     return found[1] if (found := _AS_A_NUMBER.fullmatch(text)) else text
+
+
+def as_serial_day(cell: str) -> int | None:
+    """A spreadsheet's number for a day from 2013 to 2036. As YMMDD or DMMYY it has no month."""
+    digits = as_digits(cell)
+    return int(digits) if _SERIAL_DAY.fullmatch(digits) else None
 
 
 def clock_of_digits(cell: str) -> str | None:
@@ -65,7 +83,7 @@ def calendar_of_digits(cell: str) -> str | None:
 
 def utc_offset(cell: str, unit: Unit | None = None) -> float:
     """Seconds ahead of UTC, from `-05:00`, `+0530`, `UTC+2` or a number of hours."""
-    text = tidied(cell).lower()
+    text = with_offset(tidied(cell)[:_LONGEST_TIME])
     if unit is None or ":" in text:
         if text in ("z", "utc", "gmt"):
             return 0.0
@@ -105,13 +123,13 @@ class TimeReader:
             return None
         if self._unit == CLOCK_DIGITS:
             cell = self._spelled_out(cell)
-        seconds = (
-            _seconds_of_day(clock) if (clock := _CLOCK.fullmatch(tidied(cell).lower())) else None
-        )
+        seconds = _seconds_of_day(clock) if (clock := _CLOCK.fullmatch(_plain(cell))) else None
         if seconds is None and self._unit == TIME_OF_DAY:
             seconds = self._number(cell)
         if seconds is None:
             raise ValueError("expected a time of day such as 10:00:00")
+        if serial := as_serial_day(date_cell):
+            return _SPREADSHEET_EPOCH + serial * DAY + seconds
         # Spreadsheets give a date the time 00:00.
         day = _CLOCK.sub(" ", as_digits(date_cell).lower()[:_LONGEST_TIME])
         return midnight_of(day, self._day_first) + seconds
@@ -136,7 +154,8 @@ class TimeReader:
         text = tidied(cell)
         if not text[-1:].isalpha():
             text = _FRACTION_AFTER_ZONE.sub(r"\2\1", text)
-        if text[4:5] == "-" or text[8:9] == "T":
+        # Without colons, Python would take the minutes of `10-04-05` for an offset.
+        if (text[4:5] == "-" and text[13:14] not in ("-", ".", "_")) or text[8:9] == "T":
             try:
                 moment = datetime.fromisoformat(text)
             except ValueError:
@@ -145,7 +164,7 @@ class TimeReader:
                 return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
         if len(text) > _LONGEST_TIME:
             raise ValueError(EXPECTED_TIME)
-        text = text.lower()
+        text = _plain(text)
         clock = _CLOCK.search(text)
         if clock is None:
             return float(midnight_of(text, self._day_first))

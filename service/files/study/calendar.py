@@ -8,8 +8,9 @@ from service.files.names import words_of
 from service.files.options import FileError, shown
 from service.files.plan import Plan
 from service.files.study import measured, numeric_times, spelling
-from service.files.times import as_digits, has_zone, is_time_of_day, utc_offset
+from service.files.times import as_digits, as_serial_day, has_zone, is_time_of_day, utc_offset
 from service.files.units import CLOCK_DIGITS, DEGREES_AND_MINUTES, TIME_OF_DAY, named_unit
+from service.files.zones import with_offset
 
 _ZONE_IN_HEADER = re.compile(r"(?:UTC|GMT) ?[+-]\d\d?(?::?\d\d)?", re.IGNORECASE)
 _PLAINLY_AN_OFFSET = re.compile(r"[+-]\d\d:?[034][05]")
@@ -69,6 +70,9 @@ def _find_order_of_dates(plan: Plan, headers: Headers) -> None:
             plan.day_first = spelling.day_comes_first(
                 headers.whole_column(column.place), column.header
             )
+    elif name == "date" and cells and all(map(as_serial_day, cells)):
+        plan.remarks[name] = "a spreadsheet's serial number"
+        return
     elif name == "date" and any(re.fullmatch(r"\d{5,6}", as_digits(cell)) for cell in cells):
         if plan.day_first is None:
             is_nmea = any(each.unit == DEGREES_AND_MINUTES for each in plan.columns.values())
@@ -82,7 +86,8 @@ def _find_order_of_dates(plan: Plan, headers: Headers) -> None:
 
 def _find_zone(plan: Plan, headers: Headers) -> None:
     header = plan.columns["time"].header
-    if written := _ZONE_IN_HEADER.search(header):
+    named = with_offset(headers.match("time", plan.columns["time"].place).unit)
+    if written := _ZONE_IN_HEADER.search(f"{header} {named}"):
         try:
             plan.zone = utc_offset(written[0])
         except ValueError as error:

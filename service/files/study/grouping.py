@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 
 from service.files import motion
 from service.files.columns import SAMPLE_ROWS, Headers
@@ -58,6 +58,12 @@ class Grouping:
                 if before and (after := motion.usual_step(self.paths(place))):
                     gains[place] = before / after
         return gains
+
+    def take_turns(self, place: int) -> bool:
+        """Targets report in turn. The addresses at which one target stops do not."""
+        labels = [fix.row["cells"][place] for fix in sorted(self._fixes, key=lambda fix: fix.time)]
+        returns = sum(a != b for a, b in pairwise(labels)) - len(set(labels)) + 1
+        return returns > len(labels) / 8
 
     def is_one_path(self) -> bool:
         return motion.is_one_path(self._fixes)

@@ -7,17 +7,23 @@ from statistics import median
 from service.files.columns import Headers
 from service.files.motion import turn
 from service.files.names import words_of
+from service.files.numbers import tidied
 from service.files.options import FileError, hint, shown
 from service.files.plan import Plan
 from service.files.study import measured
 from service.files.study.grouping import Grouping
 from service.files.units import squeezed
 
-_ENDS_OF_IDS = ("id", "identifier", "mmsi", "name", "no", "nr", "number", "code", "label", "ref")
+_ENDS_OF_IDS = (
+    *("id", "identifier", "mmsi", "name", "no", "nr", "number", "code", "label", "ref", "serial"),
+)
 # These part a receiver's good fixes from its poor ones, and not one target from another.
 _OF_QUALITY = re.compile(
     r"provider|source|status|mode|quality|type|activity|accuracy|sat(s|ellites|count)?|sv"
 )
+_OF_ROWS = ("id", "objectid")  # Databases and ArcGIS number their rows so.
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,\s'])\d{3}(?:\1\d{3}){0,2}")
+_VAGUE_RANK = 4
 _CLEARLY_SMOOTHER = 10
 _ROWS_TO_REPEAT_IN = 100_000
 
@@ -28,11 +34,12 @@ def choose_track(plan: Plan, headers: Headers, *, is_csv: bool) -> None:
     grouping = Grouping(plan, headers)
     places = ranked = headers.ranked("track")
     if "track" not in headers.named:
-        places = _plausible(headers, grouping, ranked)
-        if not places and is_csv:
-            places = _unnamed(plan, headers, grouping, ranked)
+        places = _plausible(plan, headers, grouping, ranked)
+        places = _unnamed(plan, headers, grouping, ranked, places) or places
     if places:
         plan.columns["track"] = headers.column("track", _among_rivals(headers, grouping, places))
+        if is_csv:
+            _study_numbers(plan, headers)
     keys = [place for place in headers.ranked("id") if place not in plan.used()]
     # An `id` that was turned down as the track numbers one file's rows, and no retry's.
     keys = [place for place in keys if place in places or place not in ranked]
@@ -40,18 +47,18 @@ def choose_track(plan: Plan, headers: Headers, *, is_csv: bool) -> None:
         plan.columns["id"] = headers.column("id", keys[0])
 
 
-def _plausible(headers: Headers, grouping: Grouping, ranked: list[int]) -> list[int]:
+def _plausible(plan: Plan, headers: Headers, grouping: Grouping, ranked: list[int]) -> list[int]:
     places = list(ranked)
     for place in ranked:
         others = [other for other in places if other != place]
         stem, reason = headers.match("track", place).stem, None
         if headers.options.default_track and headers.sample and _is_blank(headers, place):
             reason = "is empty"
-        elif stem == "track" and _holds_headings(headers, grouping, place, others):
+        elif stem == "track" and _holds_headings(plan, headers, grouping, place, others):
             reason = "holds headings"
         elif stem == "tag" and _marks_points(headers.cells(place)):
             reason = "marks kinds of point"
-        elif stem == "id" and place == places[0]:
+        elif stem in _OF_ROWS and place == places[0]:
             reason = _fault_of_id(headers, grouping, place, others)
         if reason:
             headers.notes.append(f"Column {headers.names[place]} {reason}, so it is not the track.")
@@ -67,11 +74,13 @@ def _among_rivals(headers: Headers, grouping: Grouping, places: list[int]) -> in
     return measured.only(headers, "track", places)
 
 
-def _holds_headings(headers: Headers, grouping: Grouping, place: int, others: list[int]) -> bool:
+def _holds_headings(
+    plan: Plan, headers: Headers, grouping: Grouping, place: int, others: list[int]
+) -> bool:
     cells = headers.cells(place)
     fitting = [angle for angle in map(_number, cells) if -180 <= angle <= 360]
     angles = set(fitting)
-    if len(fitting) <= 0.9 * len(cells):
+    if len(fitting) <= 0.9 * len(cells) or _thousands_mark(plan, cells):
         return False
     if any(angle % 1 for angle in angles) and (others or 2 * len(angles) > len(headers.sample) > 2):
         return True
@@ -127,20 +136,28 @@ def _repeats(headers: Headers, place: int) -> bool:
     return False
 
 
-def _unnamed(plan: Plan, headers: Headers, grouping: Grouping, ruled_out: list[int]) -> list[int]:
-    """Where no header is known, look for a column without which the rows jump about."""
-    if headers.options.default_track is None:
+def _unnamed(
+    plan: Plan, headers: Headers, grouping: Grouping, ranked: list[int], plausible: list[int]
+) -> list[int]:
+    """Where no header is sure, look for a column without which the rows jump about.
+
+    A `device` may be a make, and a `vehicle` a kind of vehicle.
+    """
+    likeliest = next(iter(plausible), None)
+    is_sure = likeliest is not None and headers.rank("track", likeliest) < _VAGUE_RANK
+    if is_sure or headers.options.default_track is None:
         return []
     unused = [
         place
         for place, name in enumerate(headers.names[:200])
-        if place not in plan.used() | set(ruled_out)
-        and headers.matches[place].keys() <= {"name", "sensor"}
+        if place not in plan.used() | (set(ranked) - set(plausible[1:]))
+        and (place in ranked or headers.matches[place].keys() <= {"name", "sensor"})
         and not any(map(_OF_QUALITY.fullmatch, words_of(name)))
     ]
-    gains = grouping.widened().gains(unused)
+    wide = grouping.widened()
+    gains = wide.gains(unused, likeliest)
     found = sorted(
-        (place for place in gains if gains[place] > _CLEARLY_SMOOTHER),
+        (place for place in gains if gains[place] > _CLEARLY_SMOOTHER and wide.take_turns(place)),
         key=gains.__getitem__,
         reverse=True,
     )
@@ -148,7 +165,7 @@ def _unnamed(plan: Plan, headers: Headers, grouping: Grouping, ruled_out: list[i
         name = headers.names[place]
         is_sensor = "sensor" in headers.matches[place]
         if (
-            squeezed(name).endswith(_ENDS_OF_IDS)
+            (place in ranked or squeezed(name).endswith(_ENDS_OF_IDS))
             and not is_sensor
             and gains[place] > gains[found[0]] / 2
         ):
@@ -161,6 +178,29 @@ def _unnamed(plan: Plan, headers: Headers, grouping: Grouping, ruled_out: list[i
             f"give --column track={name}, or --column track= if they are one track"
         )
     return []
+
+
+def _study_numbers(plan: Plan, headers: Headers) -> None:
+    """A spreadsheet respells an id that is a number as it does any other."""
+    cells = headers.cells(plan.columns["track"].place)
+    if mark := _thousands_mark(plan, cells):
+        plan.remarks["track"] = "without thousands separators"
+    if mark or (cells and all(tidied(cell).isdecimal() for cell in cells)):
+        plan.id_separator = mark
+
+
+def _thousands_mark(plan: Plan, cells: list[str]) -> str:
+    """Of whole numbers such as 235,070,762, if the cells hold nothing else."""
+    found = [_GROUPED.fullmatch(cell) for cell in map(tidied, cells) if not _is_small(cell)]
+    marks = {each and each[1] for each in found}
+    mark = marks.pop() if len(marks) == 1 else None
+    decimals = set(filter(None, plan.decimal.values())) or {"."}
+    is_plain = any(each and each[0].count(each[1]) > 1 for each in found) or mark not in decimals
+    return mark if mark and is_plain else ""
+
+
+def _is_small(cell: str) -> bool:
+    return len(cell) < 4 and cell.isdecimal()
 
 
 def _names_the_target(plan: Plan, headers: Headers, grouping: Grouping, place: int) -> bool:

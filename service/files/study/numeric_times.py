@@ -17,6 +17,7 @@ _SPREADSHEET_YEARS = (25569, 73051)  # 1970 to 2100, in days
 _BEYOND_UNIX_SECONDS = 1e11
 _FRACTIONS = {"ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 _ROUND_ORIGINS = 1000  # Under this, numbers are seconds since a start.
+_LONG_STEP = 100  # for seconds that are no date, but usual for milliseconds since a start
 _MOST_ROWS = 100_000
 
 
@@ -59,6 +60,12 @@ def unit_of(headers: Headers, column: Column, decimal: str | None, date: int | N
         and _starts_again_each_day(headers, column, decimal, date)
     ):
         return TIME_OF_DAY
+    steps = [b - a for a, b in pairwise(times)]
+    if len(steps) > 4 and times[0] < _UNIX_YEARS[0] / 2 and median(steps) >= _LONG_STEP:
+        headers.notes.append(
+            f"Read as seconds, {column.header} has steps of {median(steps):,.0f} s. If it counts "
+            "milliseconds or microseconds, give --unit time=ms or --unit time=us"
+        )
     return None
 
 

@@ -35,6 +35,14 @@ def timed(*times):
         "1710428645000000000",
         "20240314150405",
         "2024-03-14 15:04:05Z.000",
+        "2024-03-14 16:04:05 CET",
+        "Thu Mar 14 08:04:05 PDT 2024",
+        "Thu Mar 14 2024 20:34:05 GMT+0530 (India Standard Time)",
+        "2024-03-14T17:04:05+02:00[Europe/Athens]",
+        "2024-03-14 23:04:05.000 +0800 CST",
+        "2024:03:14 15:04:05Z",
+        "14-MAR-24 03.04.05.000000 PM",
+        "2024-03-14_15-04-05",
     ],
 )
 def test_usual_spellings_of_one_moment(spelling):
@@ -43,7 +51,7 @@ def test_usual_spellings_of_one_moment(spelling):
 
 @pytest.mark.parametrize(
     "spelling",
-    ["2024-02-30 10:00", "25:00:00", "2024-03-14 10:00 CET", "02:11.2", "soon", "24-03-14 10:00"],
+    ["2024-02-30 10:00", "25:00:00", "2024-03-14 10:00 IST", "02:11.2", "soon", "24-03-14 10:00"],
 )
 def test_a_time_is_never_guessed(spelling):
     (bad,) = rows(timed(spelling))
@@ -52,6 +60,7 @@ def test_a_time_is_never_guessed(spelling):
 
 def test_date_and_time_in_two_columns():
     assert column_of("time", "track,Time,Date,x\na,15:04:05,14/03/2024,1") == [MOMENT]
+    assert column_of("time", "track,date,time,x\na,45365,15:04:05,1") == [MOMENT]
     seconds = "track,date,tod,x\na,2024-03-14,54245,1"
     assert column_of("time", seconds) == [MOMENT]
 

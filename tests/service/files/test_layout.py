@@ -1,3 +1,4 @@
+import bz2
 import gzip
 import io
 import tracemalloc
@@ -105,7 +106,12 @@ def test_lines_are_counted_as_an_editor_counts_them():
         (b"a,0,9000,45\n", "no header"),
         (gzip.compress(CLEAN.encode(), mtime=0), "gzip"),
         (b"PK\x03\x04", "workbook"),
-        (b'[{"track": "a"}]', "JSON array"),
+        (bz2.compress(CLEAN.encode()), "not with gzip"),
+        (b"*8D4840D6202CC371C32CE0576098;\n", "AVR.*30003"),
+        ((b"\x1a2" + bytes(range(14))) * 2, "Beast.*30003"),
+        (b'<?xml version="1.0"?><kml/>', "XML, but not GPX"),
+        (b'{\n "type": "FeatureCollection", "features": []}', "GeoJSON"),
+        (bytes(range(256)), "binary"),
     ],
 )
 def test_what_is_no_table_is_named(content, words):

@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 from tests.service.files.reading import rows, table
 
 
@@ -42,3 +44,12 @@ def test_comments_commas_and_western_ids_are_taken_in():
     read = table(content.encode("cp1252"))
     assert list(read) == [{"track": "Zoë", "time": 0, "x": 1}]
     assert "cp1252" in read.columns["track"]
+
+
+@pytest.mark.parametrize("indent", [None, 2])
+def test_an_array_of_any_length_is_read_up_to_any_damage(indent):
+    given = [{"track": "a]", "time": at, "x": 1.5, "std": [1, 2]} for at in range(3000)]
+    content = json.dumps(given, indent=indent)
+    assert rows(content) == given
+    *good, bad = rows(content[:-9])
+    assert (good, bad.line) == (given[:-1], 3000)

@@ -126,3 +126,24 @@ def test_ndjson_is_judged_as_csv_is():
         ("ab", 50),
         ("ab", 50.5),
     ]
+
+
+@pytest.mark.parametrize(
+    ("id", "x"), [("1,923", "1.5"), ("1.923", "1,5"), ("1\xa0923", "1,5"), ("\uff11923", "1.5")]
+)
+def test_an_id_that_is_a_number_is_the_same_however_it_is_spelled(id, x):
+    lines = "".join(f"{each};{at};{x}\n" for at, each in enumerate([id, "77", id, id, "NaN"]))
+    *good, bad = rows("track;time;x\n" + lines, default_track="solo")
+    assert [row["track"] for row in good] == ["1923", "77", "1923", "1923"]
+    assert "expected the id of a track" in bad.reason
+
+
+def test_the_places_where_one_target_stops_are_not_its_tracks():
+    moves = [(at, 500 * (at // 20 * 8 + min(at % 20, 8)) + at % 3) for at in range(200)]
+    content = "time,x,y,zone_id\n" + "".join(f"{at},{x},5,z{x // 500}\n" for at, x in moves)
+    assert set(column_of("track", content, default_track="solo")) == {"solo"}
+
+
+def test_long_steps_since_a_start_are_pointed_out():
+    content = "track,time,x\n" + "".join(f"a,{at}00000,{at}\n" for at in range(1, 9))
+    assert any("--unit time=us" in note for note in table(content).notes)

@@ -127,6 +127,30 @@ EXPORTS = {
     ),
     "a stated order": (1, "Date (mm/dd/yyyy),Time,Lat,Lon", "{at:%m/%d/%Y,%T},{lat},{lon}"),
     "a clock under any name": (2, "uid,date,hour,lat,lon", "{target},{at:%F,%T},{lat},{lon}"),
+    "a zone's name in the header": (1, "Time (CEST),Lat,Lon", "{local:%F %T},{lat},{lon}"),
+    "ArcGIS": (1, "OBJECTID,DateTime,Latitude,Longitude", "{n},{iso},{lat},{lon}"),
+    "ArcGIS, with names": (2, "OBJECTID,Vessel,Time,Lat,Lon", "{n},v{target},{iso},{lat},{lon}"),
+    "a make called device": (2, "device,uid,time,lat,lon", "iPhone,u{target},{iso},{lat},{lon}"),
+    "ForeFlight": (
+        1,
+        "Pilot,Start Latitude,Start Longitude,End Latitude,End Longitude,Start Time,End Time\n"
+        ",47.3,-8.2,47.4,-8.1,1710410370000,1710410470000\n"
+        "Timestamp,Latitude,Longitude,Altitude,Course,Speed,Bank,Pitch",
+        "{time},{lat},{lon},{feet},{course},{kn},0,0",
+    ),
+    "RTKLIB": (
+        1,
+        "% program : RTKPOST\n%  UTC       latitude(deg) longitude(deg)  height(m)   Q  ns",
+        "{at:%Y/%m/%d %T}.000   {lat}  {lon}  50.1  1  9",
+    ),
+    "OwnTracks": (2, "", '{{"tid": "a{target}", "lat": {lat}, "lon": {lon}, "tst": {time}}}'),
+    "nested JSON": (
+        2,
+        "",
+        '{{"device": {{"id": "a{target}"}}, "timestamp": "{iso}", '
+        '"coords": {{"latitude": {lat}, "longitude": {lon}, "speed": {speed}}}}}',
+    ),
+    "Russian": (1, "Время;Широта;Долгота", "{at:%d.%m.%Y %T};{lat};{lon}"),
     "German": (1, "Datum;Uhrzeit;Breite;Länge", "{at:%d.%m.%Y;%T};{lat};{lon}"),
 }
 
