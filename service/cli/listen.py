@@ -1,7 +1,6 @@
 """`steadytrack listen`."""
 
 import gc
-import math
 import signal
 import sys
 import threading
@@ -12,9 +11,9 @@ import typer
 from service.cli.failure import Failure
 from service.cli.feed_options import Date, Format, Select, Site
 from service.cli.reading import option, parsed_config
+from service.cli.sending import PANEL, ApiKey, Prefix, require_positive
 
 _PLOTS = "Plots with no track"
-_SERVICE = "The service"
 _LONGEST_PREFIX = 40
 
 
@@ -44,15 +43,10 @@ def listen(
     ] = False,
     max_speed: Annotated[float | None, option("M/S", "Of any target.", _PLOTS)] = None,
     scan_period: Annotated[float | None, option("SECONDS", "The antenna's turn.", _PLOTS)] = None,
-    url: Annotated[str, option("URL", "Where it is.", _SERVICE, "--url")] = "http://127.0.0.1:8000",
-    api_key: Annotated[
-        str | None,
-        typer.Option(
-            metavar="KEY", envvar="STEADYTRACK_API_KEY", help="Its key.", rich_help_panel=_SERVICE
-        ),
-    ] = None,
-    prefix: Annotated[str, option("TEXT", "Put this before each track's id.", _SERVICE)] = "",
-    queue: Annotated[int, option("ROWS", "Keep so many while it is away.", _SERVICE)] = 200_000,
+    url: Annotated[str, option("URL", "Where it is.", PANEL, "--url")] = "http://127.0.0.1:8000",
+    api_key: ApiKey = None,
+    prefix: Prefix = "",
+    queue: Annotated[int, option("ROWS", "Keep so many while it is away.", PANEL)] = 200_000,
 ) -> None:
     """Send a live feed to a running service."""
     from service.feeds import FeedOptions
@@ -62,9 +56,7 @@ def listen(
     from steadytrack.connection import Connection
 
     numbers = {"ttl": ttl, "max-speed": max_speed, "scan-period": scan_period, "queue": queue}
-    for name, value in numbers.items():
-        if value is not None and not 0 < value < math.inf:
-            raise Failure(f"--{name}: got {value:g}, expected a number over 0")
+    require_positive(numbers)
     if "/" in prefix or not prefix.isprintable() or len(prefix) > _LONGEST_PREFIX:
         raise Failure(
             f"--prefix: got {prefix!r}, expected up to {_LONGEST_PREFIX} characters without '/'"

@@ -1,19 +1,16 @@
 """`steadytrack replay`."""
 
-import math
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from service.cli import feed_options, reading
 from service.cli.failure import Failure
 from service.cli.reading import option
+from service.cli.sending import PANEL, ApiKey, Prefix, require_positive
 
 _DETECTIONS = "Detections with no track id"
-_SERVICE = "Using a running service"
 
 
 def replay(
@@ -50,17 +47,12 @@ def replay(
         option("SECONDS", "The antenna's turn, where each row has its own time.", _DETECTIONS),
     ] = None,
     url: Annotated[
-        str | None, option("URL", "Send to this service, not a temporary one.", _SERVICE, "--url")
+        str | None, option("URL", "Send to this service, not a temporary one.", PANEL, "--url")
     ] = None,
-    api_key: Annotated[
-        str | None,
-        typer.Option(
-            metavar="KEY", envvar="STEADYTRACK_API_KEY", help="Its key.", rich_help_panel=_SERVICE
-        ),
-    ] = None,
-    prefix: Annotated[str, option("TEXT", "Put this before each track's id there.", _SERVICE)] = "",
+    api_key: ApiKey = None,
+    prefix: Prefix = "",
     append: Annotated[
-        bool, option(None, "Continue tracks that it already has.", _SERVICE, "--append")
+        bool, option(None, "Continue tracks that it already has.", PANEL, "--append")
     ] = False,
 ) -> None:
     """Filter a file of measurements, and write an estimate for each row."""
@@ -68,7 +60,7 @@ def replay(
     from service.replay.run import run
     from steadytrack.connection import Connection
 
-    _require_positive({"speed": speed, "max-speed": max_speed, "scan-period": scan_period})
+    require_positive({"speed": speed, "max-speed": max_speed, "scan-period": scan_period})
     _check(plot, prefix, smooth and append)
     feed, table = (format, date, site, select), (column, unit, day_first, decimal, encoding)
     source = reading.source_of(file, config, feed, table)
@@ -83,12 +75,6 @@ def replay(
     job = Job(source, url, key, output, plot, speed, smooth, prefix, append, keep)
     with reading.as_command():
         run(job)
-
-
-def _require_positive(numbers: dict[str, float | None]) -> None:
-    for flag, number in numbers.items():
-        if number is not None and not 0 < number < math.inf:
-            raise Failure(f"--{flag}: got {number:g}, expected a number over 0")
 
 
 def _check(plot: Path | None, prefix: str, smooths_old_tracks: bool) -> None:

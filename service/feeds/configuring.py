@@ -47,6 +47,11 @@ def is_on_earth(config: Config) -> bool:
     return config["type"] == "geodetic" or "site" in config
 
 
+def frame_of(sensor: Sensor, config: Config) -> str:
+    """A sensor that nobody has placed measures from an origin of its own."""
+    return "earth" if is_on_earth(config) else "local" if "position" in config else sensor.name
+
+
 def fields_left_out(config: Config) -> frozenset[str]:
     """What a feed's rows may hold and a sensor so configured would refuse."""
     fields = {name for name, setting in _NEEDS.items() if setting not in config}

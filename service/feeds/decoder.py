@@ -15,6 +15,7 @@ from service.feeds.options import FeedOptions
 from service.feeds.reader import Channel, Reader
 from service.feeds.sbs import SbsReader
 from service.feeds.tables import TableReader, table_format
+from service.files.foreign import foreign_form
 
 UNKNOWN = "bytes in no format that is read"
 _MOST_CHANNELS = 1024
@@ -81,8 +82,10 @@ class Decoder:
             self.close(channel)
 
     def _give_up(self, channel: Channel) -> None:
-        if size := sum(len(piece) for piece, _ in self._undetected.pop(channel, [])):
-            self.harvest.skipped[UNKNOWN] += size
+        if sample := b"".join(piece for piece, _ in self._undetected.pop(channel, [])):
+            self.harvest.skipped[UNKNOWN] += len(sample)
+            if what := foreign_form(sample):
+                self.harvest.note(f"What arrives is {what}.")
 
 
 class Stream:

@@ -46,18 +46,30 @@ class Feed:
         """Call signs and ships' names, by track."""
         self.skipped = harvest.skipped
         self._configs: dict[Sensor, Config] = {}
-        self._apart: list[Sensor] = []
+        self.tracked: list[str] = []
+        """The sensors whose plots go to the tracker. They share one frame of reference."""
+        self._associates = False
         self.config = self.configured({})
 
-    def configured(self, given: Config) -> Config:
-        """The tracks' configuration, with the user's on top. The rows are fitted to it from now."""
+    def configured(self, given: Config, *, associate: bool = False) -> Config:
+        """The tracks' configuration, with the user's on top. The rows are fitted to it from now.
+
+        Where some sensors are on the Earth and some local, those with more rows come first.
+        """
         configuring.require_a_match(self._rows, given)
         configs = {sensor: configuring.sensor_config(sensor, given) for sensor in self._rows}
-        # A configuration is all on the Earth or all local, so the larger part goes.
-        on_earth = sum(self._rows[s] for s in configs if configuring.is_on_earth(configs[s]))
-        frame = 2 * on_earth >= self._rows.total()
-        self._apart = [s for s in configs if configuring.is_on_earth(configs[s]) != frame]
-        self._configs = {s: config for s, config in configs.items() if s not in self._apart}
+        on_earth = {sensor: configuring.is_on_earth(configs[sensor]) for sensor in configs}
+        is_main = 2 * sum(self._rows[s] for s in configs if on_earth[s]) >= self._rows.total()
+        self._configs = {
+            s: configs[s] for s in sorted(configs, key=lambda s: on_earth[s] != is_main)
+        }
+        self._associates = associate
+        frames = {s: configuring.frame_of(s, config) for s, config in self._configs.items()}
+        plots: Counter[str] = Counter()
+        for sensor, frame in frames.items():
+            plots[frame] += self._plots_of(sensor)
+        busiest = plots.most_common(1)[0][0]
+        self.tracked = [sensor.name for sensor, frame in frames.items() if frame == busiest]
         named = {sensor.name: config for sensor, config in self._configs.items()}
         sensors = {"sensor": next(iter(named.values()))} if len(named) == 1 else {"sensors": named}
         return sensors | configuring.track_config(given)
@@ -68,7 +80,7 @@ class Feed:
         self._spool.seek(0)
         batches = (marshal.load(self._spool) for _ in range(self._batches))
         for number, (sensor, row) in enumerate(chain.from_iterable(batches), 1):
-            if sensor in unwanted:
+            if sensor in self.tracked or ("track" in row and not self._associates):
                 for name in unwanted[sensor]:
                     row.pop(name, None)
                 if len(unwanted) > 1:
@@ -89,18 +101,27 @@ class Feed:
     @property
     def scan_period(self) -> float | None:
         """Of the sensor with the most plots."""
-        sensor = max(self._configs, key=lambda each: (self._plots[each], self._rows[each]))
+        tracked = (sensor for sensor in self._configs if sensor.name in self.tracked)
+        sensor = max(tracked, key=lambda each: (self._plots_of(each), self._rows[each]))
         return sensor.scan_period or sensor.kind.scan_period
 
     @property
     def notes(self) -> list[str]:
         parts = [f"{self._rows[s]:,} from {s.name} ({s.kind.title})" for s in self._configs]
         notes = [f"{self._format} reports: {', '.join(parts)}.", *self._harvest.notes]
-        if self._apart:
-            apart = ", ".join(f"{self._rows[s]:,} from {s.name}" for s in self._apart)
+        frames = {configuring.frame_of(*each) for each in self._configs.items()}
+        local = [sensor.name for sensor in self._configs if sensor.name in frames]
+        if local and len(frames) > 1:
             notes.append(
-                f"Left out: {apart}. Local positions cannot go with those on the Earth: place a "
-                "sensor with --site NAME=LAT,LON, or choose with --select NAME."
+                f"With no site, x and y are from each sensor's own place: {', '.join(local)}. "
+                "--site NAME=LAT,LON puts one on the Earth."
+            )
+        apart = [s for s in self._configs if s.name not in self.tracked and self._plots_of(s)]
+        if apart:
+            plots = ", ".join(f"{self._plots_of(s):,} from {s.name}" for s in apart)
+            notes.append(
+                f"Plots left out: {plots}. One tracker needs one frame of reference: give each "
+                "sensor its --site, or choose one with --select NAME."
             )
         return notes + self._harvest.accounts()
 
@@ -113,6 +134,9 @@ class Feed:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _plots_of(self, sensor: Sensor) -> int:
+        return self._rows[sensor] if self._associates else self._plots[sensor]
+
     def _keep(self) -> None:
         if reports := self._harvest.take():
             for sensor, row in reports:
@@ -124,7 +148,9 @@ class Feed:
 
     def _require_rows(self) -> None:
         if not self._rows:
-            accounts = " ".join(self._harvest.accounts()) or "It is empty."
+            accounts = " ".join([*self._harvest.accounts(), *self._harvest.notes]) or "It is empty."
+            if any(reason.startswith("damaged CAT") for reason in self._harvest.skipped):
+                accounts += " Blocks of an edition that is not read look damaged too."
             raise FileError(
                 f"found no usable position in this {self._format or 'file'}. {accounts}"
             )

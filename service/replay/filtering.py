@@ -4,6 +4,8 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
+import orjson
+
 from service.replay import target
 from service.replay.associating import Associator
 from service.replay.intake import ONLY_TRACK, Intake
@@ -11,8 +13,9 @@ from service.replay.job import Job, ReplayError, counted
 from service.replay.layout import Layout
 from service.replay.pacing import Pace, batches
 from service.replay.sending import Results, Sender, Steps
+from service.replay.sensors import by_frame, has_height, of_sensors, sensors_of
 from service.replay.smoothing import Smoother
-from service.replay.spool import Spool
+from service.replay.spool import Pending, Spool
 from service.schemas.limits import MAX_HISTORY
 from steadytrack import Client
 
@@ -29,7 +32,11 @@ def tracker_config(job: Job, intake: Intake, config: dict[str, Any]) -> dict[str
         raise ReplayError("Detections need the targets' top speed in m/s: give --max-speed V")
     # What the user gave stays where there is nothing else for it, so that the service says why not.
     dropped = _ONLY_OF_TRACKS - (job.source.config.keys() if job.source.associate else set())
-    return {"ttl": None} | _without(config, dropped) | {"max_speed": max_speed}
+    return (
+        {"ttl": None}
+        | _without(of_sensors(config, intake.tracked), dropped)
+        | {"max_speed": max_speed}
+    )
 
 
 def filter_rows(
@@ -39,19 +46,25 @@ def filter_rows(
     spool, report = results.spool, results.report
     has_plots = bool(spool.plots) or job.source.associate
     for_tracker = tracker_config(job, intake, config) if has_plots else {}
+    frames = by_frame(config)
+    if len(frames) > 1:
+        results.room_for.add("lat")
+    if intake.tracked and any(map(has_height, sensors_of(config).values())):
+        results.room_for.add("z")
     report.begin("Connecting" if job.url else "Starting a service", None)
     with ExitStack() as stack:
         url = stack.enter_context(target.service_url(job))
         client = stack.enter_context(Client(url, api_key=job.api_key))
         smoother = Smoother(job, client, spool) if job.smooth else None
         history = _history(job, config, spool)
-        sender = associator = None
+        senders, associator = [], None
         if spool.tracks or not has_plots:
-            for_tracks = _without(config, _ONLY_OF_TRACKERS if has_plots else set()) | history
-            profile = stack.enter_context(target.temporary_profile(url, job.api_key, for_tracks))
+            for frame in frames:
+                own = _without(frame, _ONLY_OF_TRACKERS if has_plots else set()) | history
+                profile = stack.enter_context(target.temporary_profile(url, job.api_key, own))
+                senders.append(Sender(job, client, results, profile))
             if job.url and not job.append:
                 target.require_new_tracks(client, spool, job.prefix)
-            sender = Sender(job, client, results, profile)
         if has_plots:
             name = job.prefix + str(job.source.config.get("id") or ONLY_TRACK)
             target.put_tracker(job, url, name, for_tracker | history)
@@ -73,8 +86,9 @@ def filter_rows(
         namer = target.Namer(client, intake.names, job.prefix)
         report.begin("Filtering", spool.sendable)
         for batch in batches(spool.in_time_order(), Pace(job.speed, report)):
-            if sender and (labelled := [row for row in batch if row.track is not None]):
-                settle(sender.send(labelled), sender.layout)
+            for sender, labelled in zip(senders, _labelled(batch, frames), strict=False):
+                if labelled:
+                    settle(sender.send(labelled), sender.layout)
             if associator and (plots := [row for row in batch if row.track is None]):
                 settle(associator.send(plots), associator.layout)
             written()
@@ -85,6 +99,17 @@ def filter_rows(
             )
             if not period and associator.scans > max(spool.plots / 2, 100):
                 report.say("If each detection has its own time, give --scan-period SECONDS.")
+
+
+def _labelled(batch: list[Pending], frames: list[dict[str, Any]]) -> list[list[Pending]]:
+    """The rows that name their tracks, for each frame."""
+    rows = [row for row in batch if row.track is not None]
+    if len(frames) == 1:
+        return [rows]
+    parts: list[list[Pending]] = [[], []]
+    for row in rows:
+        parts[str(orjson.loads(row.body).get("sensor")) in frames[1]["sensors"]].append(row)
+    return parts
 
 
 def _history(job: Job, config: dict[str, Any], spool: Spool) -> dict[str, int]:

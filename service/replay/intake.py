@@ -30,3 +30,5 @@ class Intake:
     scan_period: float | None = None
     runs: Sequence[Row] = ()
     """Some detections, linked into tracks, in which to measure the noise."""
+    tracked: Sequence[str] = ()
+    """The sensors whose plots go to the tracker, if not all."""

@@ -44,7 +44,7 @@ def explained(source: Source) -> Iterator[None]:
 
 
 def _feed_intake(source: Source, feed: Feed, say: Say) -> Intake:
-    config = feed.configured(source.config)
+    config = feed.configured(source.config, associate=source.associate)
     for note in feed.notes:
         say(note)
     if source.table.columns or source.table.units:
@@ -62,4 +62,14 @@ def _feed_intake(source: Source, feed: Feed, say: Say) -> Intake:
         return keys, ((n, [str(row.get(key, "")) for key in keys]) for n, row in feed.numbered())
 
     names = {} if source.associate else feed.names
-    return Intake(config, feed.fields, rows, others, names, (), feed.max_speed, feed.scan_period)
+    return Intake(
+        config,
+        feed.fields,
+        rows,
+        others,
+        names,
+        (),
+        feed.max_speed,
+        feed.scan_period,
+        tracked=feed.tracked,
+    )

@@ -9,12 +9,14 @@ from typing import Any, BinaryIO
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox
 
 from service.replay.job import counted
 from service.replay.spool import Spool
 from service.replay.traces import Plane, Point, Step, Trace
 
 _CLOSE_UPS = 6
+_ROWS_OF_A_STRAY = 3
 _TRACKS_IN_OVERVIEW = 500
 _STEPS_IN_OVERVIEW = 500
 _CLUTTER: dict[str, Any] = {"marker": ".", "color": "0.75", "markersize": 2}
@@ -77,11 +79,33 @@ def _overview(axes: Axes, plane: Plane, traces: list[Trace], spool: Spool) -> No
     if spool.plots:
         _plot(axes, plane.clutter(spool), label="clutter", linestyle="none", **_CLUTTER)
     for trace in traces:
-        _plot(axes, [step.estimate for step in trace.steps], linewidth=0.8)
+        # The dot shows which way it went, and is all there is to see of a still target.
+        points = [step.estimate for step in trace.steps]
+        _plot(axes, points, linewidth=0.8, marker="o", markersize=2.5, markevery=[-1])
     title = counted(len(traces), "track")
-    if spool.tracks > _TRACKS_IN_OVERVIEW:
+    if len(traces) == _TRACKS_IN_OVERVIEW < spool.tracks:
         title = f"The longest {len(traces):,} of {spool.tracks:,} tracks"
+    if strays := _leave_out_strays(axes, traces):
+        title += f"; {strays:,} very short and far away not shown"
+    if plane.left_out:
+        title += f"\nNot in this frame of reference: {', '.join(plane.left_out)[:80]}"
     _frame(axes, plane, title)
+
+
+def _leave_out_strays(axes: Axes, traces: list[Trace]) -> int:
+    """A garbled report starts a track on another continent, which would shrink the others."""
+    long = [trace for trace in traces if trace.rows > _ROWS_OF_A_STRAY]
+    if sum(trace.rows for trace in long) <= 0.9 * sum(trace.rows for trace in traces):
+        return 0
+    box = Bbox.null()
+    box.update_from_data_xy([step.estimate for trace in long for step in trace.steps])
+    near = box.padded(2 * max(box.width, box.height))
+    short = (trace for trace in traces if trace.rows <= _ROWS_OF_A_STRAY)
+    ends = [trace.steps[-1].estimate for trace in short]
+    if strays := sum(not near.contains(*end) for end in ends):
+        box.update_from_data_xy([end for end in ends if near.contains(*end)], ignore=False)
+        axes.dataLim.set(box)
+    return strays
 
 
 def _close_up(axes: Axes, plane: Plane, trace: Trace, name: str | None) -> None:

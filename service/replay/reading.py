@@ -17,7 +17,7 @@ _ROWS_BETWEEN_UPDATES = 4096
 def read_file(intake: Intake, spool: Spool, report: Report) -> dict[str, Any]:
     """Returns the configuration for the file's tracks."""
     spool.load(_watched(intake.rows(), report))
-    if spool.tracks > 2 and spool.longest_track == 1:
+    if spool.tracks > 2 and spool.longest_track == 1 and not intake.tracked:
         report.say(
             f"Each of the {counted(spool.tracks, 'track')} has one row. If the rows are all one "
             "track, give --column track="

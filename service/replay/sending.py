@@ -21,10 +21,12 @@ class Results:
         self.spool = spool
         self.report = report
         self.columns: list[str] | None = None
+        self.room_for: set[str] = set()
+        """Columns that the first estimate may lack."""
         self._outcomes: list[Outcome] = []
 
     def layout_of(self, full: Estimate) -> Layout:
-        layout = Layout(full, self.columns)
+        layout = Layout(full, self.columns, self.room_for)
         self.columns = layout.columns
         return layout
 

@@ -1,6 +1,6 @@
 """Which fields a configuration's sensors take."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 from service.files import BadRow, Row
@@ -39,6 +39,24 @@ def sensors_of(config: Mapping[str, Any]) -> dict[str | None, dict[str, Any]]:
                 f"expected one of {', '.join(SENSOR_KINDS)}"
             )
     return sensors
+
+
+def by_frame(config: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """One configuration is all on the Earth or all local, so a mixed one makes two."""
+    names: dict[bool, list[str | None]] = {}
+    for name, sensor in sensors_of(config).items():
+        names.setdefault(sensor["type"] == "geodetic" or bool(sensor.get("site")), []).append(name)
+    return [of_sensors(config, each) for each in names.values()] or [dict(config)]
+
+
+def of_sensors(config: Mapping[str, Any], names: Collection[str | None]) -> dict[str, Any]:
+    if not (names and config.get("sensors")):
+        return dict(config)
+    return {**config, "sensors": {k: v for k, v in config["sensors"].items() if k in names}}
+
+
+def has_height(sensor: Mapping[str, Any]) -> bool:
+    return sensor.get("elevation_std") is not None or "vertical_accuracy" in fields_of(sensor)
 
 
 def fields_of(sensor: Mapping[str, Any]) -> frozenset[str]:

@@ -10,7 +10,7 @@ import orjson
 
 from service.files import Row
 from service.files.motion import METRES_IN_DEGREE
-from service.replay.sensors import sensors_of
+from service.replay.sensors import by_frame, sensors_of
 from service.replay.spool import Result, Spool
 
 Point = tuple[float, float]
@@ -34,10 +34,15 @@ class Trace:
 
 
 class Plane:
-    """Longitude and latitude, or x and y, or else the first state against time."""
+    """Longitude and latitude, or x and y, or else the first state against time.
+
+    Of sensors on the Earth and local ones, it holds those of the first one's kind.
+    """
 
     def __init__(self, config: Mapping[str, Any], labels: Sequence[str]) -> None:
-        self._sensors = sensors_of(config)
+        first, *others = by_frame(config)
+        self._sensors = sensors_of(first)
+        self.left_out = [name for other in others for name in other["sensors"]]
         types = {sensor["type"] for sensor in self._sensors.values()}
         sited = any(sensor.get("site") for sensor in self._sensors.values())
         self.on_earth = "geodetic" in types or sited
@@ -48,13 +53,20 @@ class Plane:
             self.axes = ("longitude (°)", "latitude (°)") if self.on_earth else ("x (m)", "y (m)")
 
     def traces(self, spool: Spool) -> Iterator[Trace]:
-        for track, results in groupby(spool.results_by_track(), lambda result: result.track):
+        found = spool.results_by_track()
+        if self.left_out:
+            found = (each for each in found if self._holds(orjson.loads(each.body or b"")))
+        for track, results in groupby(found, lambda result: result.track):
             yield self._trace(str(track), results)
 
     def clutter(self, spool: Spool) -> list[Point]:
         """Thinned evenly, where there is much."""
         stride = math.ceil(spool.plots / _MOST_CLUTTER) or 1
-        return [self._measured(row) for row in islice(spool.clutter(), 0, None, stride)]
+        rows = islice(spool.clutter(), 0, None, stride)
+        return [self._measured(row) for row in rows if self._holds(row)]
+
+    def _holds(self, row: Row) -> bool:
+        return row.get("sensor") not in self.left_out
 
     def _trace(self, track: str, results: Iterable[Result]) -> Trace:
         """A long track is thinned evenly, so that its size is bounded."""

@@ -10,6 +10,7 @@ from service.files import Row
 
 _LONGEST_WAIT = 1.5
 _MOST_TARGETS = 2000
+_HUNDREDTH = 0.0095  # Less than one, whatever the floats make of it.
 _PLACE = ("lat", "lon")
 
 
@@ -64,6 +65,6 @@ def _is_same(fix: _Fix, kind: str, row: Row, is_timed: bool) -> bool:
         return row["time"] == fix.row["time"] and all(
             row.get(key) == fix.row.get(key, row.get(key)) for key in _PLACE
         )
-    # One sentence may give the time to the hundredth, and the next to the second or not at all.
+    # One sentence may give the time to the thousandth, and the next more coarsely or not at all.
     is_rounded = row["time"] % 1 == 0 or fix.row["time"] % 1 == 0
-    return bool(apart == 0 or (apart < 1 and (is_rounded or not is_timed)))
+    return bool(apart < _HUNDREDTH or (apart < 1 and (is_rounded or not is_timed)))

@@ -100,12 +100,21 @@ def test_each_source_has_tracks_and_a_site_of_its_own():
         read(data, site=["010=1,2"])
 
 
-def test_local_rows_beside_those_on_the_earth_are_left_out_with_advice():
+def test_local_rows_stay_beside_those_on_the_earth_and_are_pointed_out():
     data = plots(plot(0, number=5)) + block(62, system_track(0, 1), system_track(0, 2))
     feed = read(data)
-    assert feed.config["sensor"]["type"] == "geodetic"
-    assert any("1 from 048-1-2" in note and "--site" in note for note in feed.notes)
-    assert len(read(data, site=["48,11"]).rows) == 3
+    assert [each["type"] for each in feed.config["sensors"].values()] == ["geodetic", "radar"]
+    assert len(feed.rows) == 3
+    assert any("own place: 048-1-2. --site" in note for note in feed.notes)
+    assert not any("--site" in note for note in read(data, site=["48,11"]).notes)
+
+
+def test_the_plots_of_radars_that_nobody_has_placed_are_not_mixed():
+    data = plots(plot(0), plot(1, sic=3), plot(2, sic=3), plot(3, number=5))
+    feed = read(data)
+    assert (column(feed, "time"), feed.tracked) == ([1, 2, 3], ["048-1-3"])
+    assert any("Plots left out: 1 from 048-1-2" in note for note in feed.notes)
+    assert len(read(data, site=["048-1-2=48,11", "048-1-3=49,11"]).rows) == 4
 
 
 def test_x_and_y_are_put_on_the_earth_by_a_site():

@@ -123,3 +123,9 @@ def test_a_damaged_header_costs_only_its_packet(write):
     feed = read(bytes(data[:-9]))
     assert feed.rows == ROWS[:1] + ROWS[2:-1]
     assert feed.skipped["damaged bytes in the capture"] > 16
+
+
+def test_a_capture_of_the_wrong_port_says_which_to_take():
+    raw = ip(tcp(b"*8D4840D6202CC371C32CE0576098;\n", 0), 6)
+    with pytest.raises(FileError, match=r"raw Mode S.*port 30003"):
+        read(pcap([(NOON, ethernet(raw))]))

@@ -223,3 +223,8 @@ def test_names_come_from_messages_whose_parts_interleave():
     feed = read(one[0], two[0], ais(), cut[1], one[1], two[1], *small)
     assert list(feed.names.values()) == ["MORNING STAR", "EVENING STAR", "DINGHY"]
     assert feed.skipped.total() == 1
+
+
+def test_a_time_in_thousandths_is_the_fix_of_the_same_time_in_hundredths():
+    finer = sentence(f"GPGLL,{made.place(50, -1)},120000.295,A")
+    assert len(read(finer, gga(NOON + 0.3), rmc(NOON + 0.3)).rows) == 1
