@@ -81,8 +81,9 @@ class Client:
 
     def compare(self, shaken: httpx.Client, calm: httpx.Client) -> None:
         for path, body, essence in self.exchanges:
-            if self.work.essence(calm.post(path, json=body).raise_for_status().json()) != essence:
-                raise RuntimeError(f"an answer of {path} differs from the undisturbed run's")
+            expected = self.work.essence(calm.post(path, json=body).raise_for_status().json())
+            if essence != expected:
+                raise RuntimeError(f"{path} answered {essence}, and undisturbed {expected}")
         if self.work.stored(shaken) != self.work.stored(calm):
             raise RuntimeError(f"what {path} stored differs from the undisturbed run's")
 
@@ -111,7 +112,11 @@ def _run(kind: type[Setup], count: int) -> str:
         with steadytrack() as calm:
             for client in clients:
                 client.work.prepare(calm.http)
-                client.compare(setup.server.http, calm.http)
+                try:
+                    client.compare(setup.server.http, calm.http)
+                except RuntimeError as error:
+                    error.add_note(f"on {kind.__doc__}, after: {_listed(caused)}")
+                    raise
     seen = sum((client.seen for client in clients), Counter[str]())
     seconds = time.monotonic() - started
     return f"{kind.__doc__} ({seconds:.0f} s)\n  {_listed(caused)}\n  {_listed(seen)}"
