@@ -19,7 +19,7 @@ _CONVINCING = 3
 def detect(sample: bytes) -> str | None:
     """None for anything else, and for too little to tell by."""
     text = as_text(sample)
-    if _GPX.match(text[:8192]):
+    if _GPX.match(text):
         return "gpx"
     if _BINARY.search(sample) and _has_blocks(sample):
         return "asterix"

@@ -114,8 +114,10 @@ class GpxReader:
 
     def _add(self, point: dict[str, str]) -> None:
         harvest = self._harvest
-        lat, lon = number(point["lat"], -90, 90), number(point["lon"], -180, 180)
         time = _time(point.get("time", ""))
+        # Some programs write numbers as their locale does.
+        point = {name: text.replace(",", ".") for name, text in point.items()}
+        lat, lon = number(point["lat"], -90, 90), number(point["lon"], -180, 360)
         if lat is None or lon is None or point.get("fix") == "none":
             harvest.skipped["with no fix"] += 1
         elif time is None:

@@ -8,13 +8,18 @@ from service.feeds.clock import Calendar
 from service.feeds.harvest import Harvest
 
 _LONGEST_LINE = 8192
-_CLOCK = r"(?P<H>\d\d?):(?P<M>\d\d):(?P<S>\d\d(?:\.\d+)?)"
+_CLOCK = r"(?P<H>\d\d?):(?P<M>\d\d):(?P<S>\d\d(?:\.\d+)?)(?: ?(?P<half>[AP]M)\b)?"
+# After a date, a clock needs no colons to be known.
+_DATED_CLOCK = "[T _,;:-]+" + _CLOCK.replace("):(", ")[:.-](")
 _ZONE = r" ?(?P<zone>[+-]\d\d:?\d\d\b)?"
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_MONTH = "|".join(_MONTHS)
 _STAMPS = [
     re.compile(pattern)
     for pattern in (
-        rf"(?P<y>\d{{4}})[-/.](?P<m>\d\d)[-/.](?P<d>\d\d)[T _,;-]+{_CLOCK}{_ZONE}",
-        rf"(?P<d>\d\d?)[-/.](?P<m>\d\d?)[-/.](?P<y>\d{{4}})[T _,;-]+{_CLOCK}{_ZONE}",
+        rf"(?P<y>\d{{4}})[-/.](?P<m>\d\d)[-/.](?P<d>\d\d){_DATED_CLOCK}{_ZONE}",
+        rf"(?P<d>\d\d?)[-/. ](?P<m>\d\d?|{_MONTH})[-/. ](?P<y>\d{{4}}){_DATED_CLOCK}{_ZONE}",
+        rf"(?P<m>{_MONTH}) +(?P<d>\d\d?) {_CLOCK}{_ZONE} ?(?:UTC )?(?P<y>\d{{4}})\b",
         r"\b(?P<y>(?:19|20)\d\d)(?P<m>\d\d)(?P<d>\d\d)[T _-]?"
         r"(?P<H>\d\d):?(?P<M>\d\d):?(?P<S>\d\d(?:\.\d+)?)(?P<zone>[+-]\d{4})?(?!\d)",
     )
@@ -33,11 +38,14 @@ class LineReader(ABC):
     @abstractmethod
     def _line(self, line: str) -> None: ...
 
+    def _in_lines(self, text: str) -> str:
+        return text.replace("\r", "\n")
+
     def read(self, data: bytes, arrived: float | None, is_datagram: bool) -> None:
         text, self._arrived = as_text(data), arrived
         if is_datagram and self._rest and self._start.match(text):
             text = "\n" + text
-        *lines, self._rest = (self._rest + text).replace("\r", "\n").split("\n")
+        *lines, self._rest = self._in_lines(self._rest + text).split("\n")
         if len(self._rest) > _LONGEST_LINE or (is_datagram and self._whole.search(self._rest)):
             lines.append(self._rest)
             self._rest = ""
@@ -77,7 +85,8 @@ def unix_time(year: int, month: int, day: int, of_day: float) -> float | None:
 
 
 def _from_parts(stamp: re.Match[str]) -> float | None:
-    year, month, day = int(stamp["y"]), int(stamp["m"]), int(stamp["d"])
+    year, day = int(stamp["y"]), int(stamp["d"])
+    month = _MONTHS.index(stamp["m"]) + 1 if stamp["m"] in _MONTHS else int(stamp["m"])
     zone = stamp["zone"] or "+0000"
     ahead = (int(zone[1:3]) * 3600 + int(zone[-2:]) * 60) * (-1 if zone[0] == "-" else 1)
     if month > 12:
@@ -86,7 +95,9 @@ def _from_parts(stamp: re.Match[str]) -> float | None:
 
 
 def _seconds(clock: re.Match[str]) -> float:
-    return int(clock["H"]) * 3600 + int(clock["M"]) * 60 + float(clock["S"])
+    hour, half = int(clock["H"]), clock.groupdict().get("half")
+    hour = hour % 12 + 12 * (half == "PM") if half else hour
+    return hour * 3600 + int(clock["M"]) * 60 + float(clock["S"])
 
 
 def number(text: str, low: float, high: float) -> float | None:

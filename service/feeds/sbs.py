@@ -11,7 +11,7 @@ from service.feeds.sensors import SBS, Sensor
 from service.feeds.units import FOOT, HOUR, KNOT
 from service.files import Row
 
-MESSAGE = re.compile(r"\b(MSG|MLAT|SEL|ID|AIR|STA|CLK),\d?,\d*,\d*,(~?[0-9A-Fa-f]{6})?,")
+MESSAGE = re.compile(r"\b(MSG|MLAT|SEL|ID|AIR|STA|CLK),\d?,-?\d*,-?\d*,(~?[0-9A-Fa-f]{6})?,")
 _WHOLE = re.compile(r"(?:,[^,]*){21}")
 _TIME = re.compile(r"(\d{4})[/-](\d\d?)[/-](\d\d?) (\d\d?):(\d\d):(\d\d(?:\.\d+)?)")
 _FIELDS = 22

@@ -17,6 +17,7 @@ _TIMED = ("ZDA", "PGHP", "VSI", STAMP)
 _TIME_FIELDS = {"GGA": 1, "GNS": 1, "GLL": 5, "VSI": 3}
 _READ = frozenset([*FIXES, *HEADINGS, *_TIMED, "VTG", "TTM", "TLL"])
 # The start of a stream waits for a date for at most so many sentences, or so long if it is live.
+_RUN_TOGETHER = re.compile(r"(\*[0-9A-Fa-f]{2})(?=[$!]|\\[a-z]:)")
 _MOST_WAITING = 5000
 _LONGEST_WAIT = 1.5
 
@@ -44,6 +45,10 @@ class NmeaReader(LineReader):
             self._release(None)
         self._own.fixes.settle(arrived)
         self._radar.plots.settle(arrived)
+
+    def _in_lines(self, text: str) -> str:
+        """Datagrams that were saved one after another may have no line ends between them."""
+        return _RUN_TOGETHER.sub("\\1\n", super()._in_lines(text))
 
     def _line(self, line: str) -> None:
         for sentence in self._sentences.on(line, self._arrived):

@@ -228,3 +228,22 @@ def test_names_come_from_messages_whose_parts_interleave():
 def test_a_time_in_thousandths_is_the_fix_of_the_same_time_in_hundredths():
     finer = sentence(f"GPGLL,{made.place(50, -1)},120000.295,A")
     assert len(read(finer, gga(NOON + 0.3), rmc(NOON + 0.3)).rows) == 1
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    [
+        "3/14/2024 1:02:03 PM",
+        "14-Mar-2024 13:02:03",
+        "Thu, 14 Mar 2024 14:02:03 +0100",
+        "Thu Mar 14 13:02:03 2024",
+        "2024-03-14_13-02-03",
+    ],
+)
+def test_a_loggers_time_may_be_spelled_in_other_ways(stamp):
+    assert column(read(f"{stamp} {ais()}"), "time") == [NOON + 5 * 86400 + 3723]
+
+
+def test_sentences_need_no_line_ends():
+    fixes = (gga(NOON + at).strip() + rmc(NOON + at).strip() for at in range(600))
+    assert column(read(*fixes), "time") == [NOON + at for at in range(600)]

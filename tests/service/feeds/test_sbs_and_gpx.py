@@ -126,3 +126,9 @@ def test_a_table_is_not_taken_for_a_feed(encoding):
     stream = io.BytesIO(f"track,time,lat,lon,note\n{rows}0,0,0,0,{sbs(3, NOON)}".encode(encoding))
     assert open_feed(stream, FeedOptions()) is None
     assert stream.tell() == 0
+
+
+def test_gpx_may_have_a_long_preamble_and_decimal_commas():
+    data = gpx(("Ride", gpx_point(NOON, "45,25", "194,5")))
+    [row] = read(data.replace(b"<gpx ", b"<!--" + b" " * 9000 + b"--><gpx ")).rows
+    assert (row["lat"], row["lon"]) == (45.25, 194.5)
