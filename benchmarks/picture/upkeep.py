@@ -12,7 +12,8 @@ from benchmarks.service.servers import steadytrack
 from benchmarks.service.traffic import Traffic
 from tests.support.processes import Server
 
-TRACKS, SCANS = 1000, 20
+TRACKS = 1000
+_ROWS_A_TURN = 4000  # short turns, so that both services meet the same load on the machine
 _UNINDEXED = [sys.executable, "-m", "benchmarks.picture.unindexed"]
 
 
@@ -27,12 +28,15 @@ async def upkeep(rounds: int) -> None:
         for server in (indexed, bare):
             await send(server.port, warming)
         figures: dict[str, list[tuple[float, float, float]]] = defaultdict(list)
-        for number in range(3 * rounds):
-            cases = {
-                "aircraft in flight": flying.take(SCANS * TRACKS),
-                "new tracks' first two rows": Traffic(2000, f"{number}-").take(4000),
-            }
-            for name, rows in cases.items():
+        cases = {
+            "aircraft in flight": (flying.take(_ROWS_A_TURN) for _ in range(12 * rounds)),
+            "new tracks' first two rows": (
+                Traffic(_ROWS_A_TURN // 2, f"{number}-").take(_ROWS_A_TURN)
+                for number in range(3 * rounds)
+            ),
+        }
+        for name, batches in cases.items():
+            for number, rows in enumerate(batches):
                 requests = bulk_posts(rows, 1000)
                 turns = (indexed, bare) if number % 2 else (bare, indexed)
                 costs = {server: await _cost(server, requests) for server in turns}
