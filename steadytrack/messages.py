@@ -37,6 +37,7 @@ class Estimate(TypedDict):
     state: list[float]
     std: list[float]
     weights: NotRequired[list[float | None]]
+    velocity_weight: NotRequired[float]
     reason: NotRequired[str]  # why the measurement was set aside
     geo: NotRequired[Geo]
     # These come with full detail.

@@ -56,6 +56,24 @@ class PictureCalls(Caller):
                 return Picture(time=page["time"], estimates=estimates)
 
     @call
+    def export_picture(
+        self,
+        destination: Destination,
+        time: Time | None = None,
+        *,
+        format: Literal["csv", "geojson"] | None = None,
+        max_age: float | None = None,
+        bbox: Box | None = None,
+        box: Box | None = None,
+        prefix: str | None = None,
+        active: float | None = None,
+    ) -> Call[None]:
+        """Stream `picture` to a path or a binary file: in the format of its suffix, or as CSV."""
+        query = {"time": time, "max_age": max_age, **_where(bbox, box, prefix, active)}
+        query["format"] = format or _format_of(destination)
+        return self._send("GET", "/v1/picture", download=Download(destination), **query)
+
+    @call
     def export(
         self,
         destination: Destination,
@@ -64,6 +82,8 @@ class PictureCalls(Caller):
         start: Time | None = None,
         end: Time | None = None,
         smooth: bool = False,
+        geometry: Literal["points", "lines"] | None = None,
+        limit: int | None = None,
         bbox: Box | None = None,
         box: Box | None = None,
         prefix: str | None = None,
@@ -71,7 +91,7 @@ class PictureCalls(Caller):
     ) -> Call[None]:
         """Stream histories to a path or a binary file: in the format of its suffix, or as CSV."""
         query = {"from": start, "to": end, "smooth": smooth, **_where(bbox, box, prefix, active)}
-        query["format"] = format or _format_of(destination)
+        query.update(format=format or _format_of(destination), geometry=geometry, limit=limit)
         return self._send("GET", "/v1/export", download=Download(destination), **query)
 
 

@@ -55,6 +55,20 @@ def test_an_export_takes_its_format_from_the_suffix(client, fleet, tmp_path):
     assert (tmp_path / "fleet.ndjson").read_text().splitlines() == lines
 
 
+def test_a_picture_and_lines_are_saved_as_geojson(client, name, tmp_path):
+    client.create({"sensor": {"type": "geodetic", "std": [5, 5]}}, id=name)
+    client.push_many(name, [{"time": t, "lat": 50, "lon": t / 1000} for t in range(5)])
+    path = tmp_path / "ship.geojson"
+
+    client.export_picture(path, 2.5, prefix=name)
+    [point] = json.loads(path.read_text())["features"]
+    assert point["geometry"]["coordinates"] == pytest.approx([0.0025, 50], abs=1e-4)
+
+    client.export(path, prefix=name, geometry="lines", limit=3)
+    [line] = json.loads(path.read_text())["features"]
+    assert (line["properties"]["from"], line["properties"]["to"]) == (0, 2)
+
+
 def test_an_export_that_breaks_off_is_written_again_if_it_can_be(client, network, fleet):
     file = io.BytesIO()
     network.faults.append(BROKEN_OFF)

@@ -45,6 +45,14 @@ def test_a_delete_whose_reply_was_lost_succeeds_but_a_second_one_fails(client, n
     assert refusal.value.status == 404
 
 
+def test_a_service_that_is_starting_is_waited_for(client, network):
+    network.faults += [reply(502), None, reply(503), reply(503)]
+    client.wait_until_alive()
+    client.wait_until_ready()
+    assert len(network.requests) == 5
+    assert "# TYPE steadytrack_" in client.metrics()
+
+
 def test_retry_after_is_waited_for(client, network):
     network.faults.append(reply(503, headers="Retry-After: 1\r\n"))
     started = time.monotonic()
