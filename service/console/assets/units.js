@@ -23,15 +23,17 @@ function lengthUnit(metres) {
   return Math.abs(metres) >= long.from ? long : short;
 }
 
-export function formatLength(metres, digits = 4) {
-  const { name, size } = lengthUnit(metres);
+/** The multiples of a round `step` are round only in its unit. */
+export function formatLength(metres, digits = 4, step = metres) {
+  const { name, size } = lengthUnit(step);
   return `${formatNumber(metres / size, digits)} ${name}`;
 }
 
 /** The shortest length, in metres, that is at least this and reads as a round number. */
 export function roundLength(metres) {
-  const { size } = lengthUnit(metres);
-  return size * roundUp(metres / size);
+  const roundIn = ({ size }) => size * roundUp(metres / size);
+  // Rounding up may reach the next unit.
+  return roundIn(lengthUnit(roundIn(lengthUnit(metres))));
 }
 
 export function speedFigure(metresASecond) {

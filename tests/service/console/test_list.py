@@ -48,6 +48,17 @@ def test_a_ship_that_swings_at_anchor_is_not_moving(console, client):
     expect(console.figure("Course")).to_have_text("–")
 
 
+def test_the_scale_is_round_where_metres_give_way_to_miles(console):
+    console.prefer(units="nautical")
+    scales = []
+    for _ in range(20):
+        console.page.click("#zoom-in")
+        console.painted()
+        scales.append(console.page.inner_text("#scale"))
+    assert {"0.2 NM", "0.1 NM", "100 m"} < set(scales)
+    assert {scale.split()[0].strip("0.") for scale in scales} == {"1", "2", "5"}
+
+
 def test_units_change_everywhere_and_are_remembered(console):
     console.select("plane")
     for units, speed, altitude, length in [

@@ -44,10 +44,11 @@ function multiples(step, from, to) {
 }
 
 function squares({ west, east, south, north }, leastGap) {
+  const step = roundLength(0.7 * leastGap);
   const lines = (from, to) =>
-    multiples(roundLength(0.7 * leastGap), from, to).map((at) => ({
+    multiples(step, from, to).map((at) => ({
       at,
-      label: formatLength(at, 7),
+      label: formatLength(at, 7, step),
     }));
   return { across: lines(west, east), down: lines(south, north) };
 }

@@ -44,7 +44,7 @@ export function drawRings(context, view, frame, radar) {
     context.arc(x, y, pixels, 0, 2 * Math.PI);
     context.stroke();
     context.fillText(
-      formatLength(ring * step, 7),
+      formatLength(ring * step, 7, step),
       x + (pixels + 9) * Math.cos(labelAngle),
       y + (pixels + 9) * Math.sin(labelAngle),
     );
