@@ -76,7 +76,7 @@ def track_reader(plan: Plan) -> CellReader:
         if cell.isascii() and cell.isdigit():
             return cell
         digits = tidied(cell).replace(separator, "")
-        return digits if digits.isdecimal() else None if is_missing(cell) else read_track(cell)
+        return None if is_missing(cell) else read_track(digits if digits[:1].isdigit() else cell)
 
     return read_number
 

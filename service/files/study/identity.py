@@ -22,6 +22,7 @@ _OF_QUALITY = re.compile(
     r"provider|source|status|mode|quality|type|activity|accuracy|sat(s|ellites|count)?|sv"
 )
 _OF_ROWS = ("id", "objectid")  # Databases and ArcGIS number their rows so.
+_WHOLE = re.compile(r"\d+(?:[.,]0)?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,\s'])\d{3}(?:\1\d{3}){0,2}")
 _VAGUE_RANK = 4
 _CLEARLY_SMOOTHER = 10
@@ -185,7 +186,7 @@ def _study_numbers(plan: Plan, headers: Headers) -> None:
     cells = headers.cells(plan.columns["track"].place)
     if mark := _thousands_mark(plan, cells):
         plan.remarks["track"] = "without thousands separators"
-    if mark or (cells and all(tidied(cell).isdecimal() for cell in cells)):
+    if mark or (cells and all(_WHOLE.fullmatch(tidied(cell)) for cell in cells)):
         plan.id_separator = mark
 
 
