@@ -1,7 +1,7 @@
 """One filter step on the paper's six-state radar model, beside four Python Kalman filters.
 
-Run `python -m benchmarks.paper_step`. Every library filters the same measurements of 1,000 tracks, called
-in the fastest way that it documents, and must return the same states and covariances.
+Run `python -m benchmarks.paper_step`. Every library filters the same measurements of 1,000 tracks,
+called in the fastest way that it documents, and must return the same states and covariances.
 """
 
 import argparse

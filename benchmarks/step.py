@@ -45,9 +45,9 @@ def ours(model: filters.Model, axes: int) -> Timer:
 
     def run() -> float:
         memories = np.tile(tf.blank_memory(), (TRACKS, 1))
-        started = time.process_time()
+        started = time.thread_time()
         tf.advance(memories, owners, rows)
-        return (time.process_time() - started) * 1e6 / len(rows)
+        return (time.thread_time() - started) * 1e6 / len(rows)
 
     run()
     return run
@@ -57,16 +57,16 @@ def filterpy_imm() -> float:
     from filterpy.common import Q_continuous_white_noise, kinematic_kf
     from filterpy.kalman import IMMEstimator
 
-    fixes, bank = flights(2, 1)[0], [kinematic_kf(dim=2, order=1) for _ in range(4)]
+    fixes, bank = flights(2, 1)[0], [kinematic_kf(2, 1, dim_z=2) for _ in range(4)]
     for kf, noise in zip(bank, (0.01, 0.25, 6, 150), strict=True):
         kf.Q = Q_continuous_white_noise(2, 1, noise, block_size=2)
         kf.R, kf.P = NOISE**2 * np.eye(2), 1e4 * np.eye(4)
     imm = IMMEstimator(bank, np.full(4, 0.25), 0.01 + 0.96 * np.eye(4))
-    started = time.process_time()
+    started = time.thread_time()
     for fix in fixes:
         imm.predict()
         imm.update(fix)
-    return (time.process_time() - started) * 1e6 / len(fixes)
+    return (time.thread_time() - started) * 1e6 / len(fixes)
 
 
 @contextmanager

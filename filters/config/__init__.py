@@ -1,1 +1,3 @@
-"""What a user configures, and how it is checked."""
+"""What a filter is built from, and the checks of it."""
+
+from filters.config.options import *  # noqa: F403 (programs and pickles find these names here)

@@ -33,6 +33,7 @@ class Round:
     broken: int  # first rung that breaks a hint
     least: float  # process noise
     agility: float
+    doubt: float  # the reported hypothesis's density of an error
 
 
 class Verdict:
@@ -41,7 +42,7 @@ class Verdict:
     suspects: int  # a bit for each component that may be false alone
     whole_error: int  # the label, if all of the measurement is false
     partial_error: int  # and if the suspects are
-    is_near: int  # 1 if an error would be of the smallest size
+    size: int  # of that error, or −1 if the measurement fits too well to be one
     rejects: int  # 1 if it finds an error likelier than a move
     overreach: float
     offset: float  # the squared distance from its prediction, in units of the sensor's noise
@@ -80,6 +81,11 @@ def line_of(table: Array, line: int) -> Array:
 @inlined
 def is_error(line: int) -> bool:
     return line & KIND in (PARTLY, ERRED)
+
+
+@inlined
+def is_doubter(line: int) -> bool:
+    return is_error(line) and not line & UNPROVEN
 
 
 @inlined

@@ -89,7 +89,7 @@ def explain(
     )
     misfit = misfit_of(fit, now.present, extra[rung]) / track.noise_scale
     flags = AFTER_ERROR * (label(past.error_trail, 0) != TRUE) + UNPROVEN * (past.support > 0)
-    verdict.suspects = verdict.rejects = verdict.is_near = 0
+    verdict.suspects, verdict.rejects, verdict.size = 0, 0, -1
     verdict.offset = noise_misfit_of(fit, now.present)
     verdict.overreach = overreach(
         plan, track, hypothesis, now.agility, measurement, fit, now.present
@@ -102,8 +102,9 @@ def explain(
     for other in range(RUNGS):
         weights[other] = weight * (1 - rate) * chances[other] * moved[0, other]
     # While a false offset lasts, coasting until it is within reach proves nothing.
-    drifts = track.waiting and flags & AFTER_ERROR and STEADY * verdict.offset > track.lurch**2
-    line = MOVED + flags | UNPROVEN * bool(drifts)
+    drifts = track.waiting != 0 and flags == AFTER_ERROR
+    drifts &= STEADY * verdict.offset > track.distance**2
+    line = MOVED + flags | UNPROVEN * drifts
     believed = _add_moves(
         plan, memory, now, index, line, verdict.overreach, hearing, weights, table
     )
@@ -116,10 +117,14 @@ def explain(
     shares = prior(priors, ERROR_SHARES)
     density, peak, size = error_density(fit, now.present, track.noise_scale, extra[rung], shares)
     verdict.whole_error = SMALLEST_ERROR + size if surprised and past.age > PROOF else UNSURE
-    verdict.is_near, erred = size == 0, weight * rate * density
+    verdict.size, erred = size, weight * rate * density
+    if index == 0:
+        now.doubt = rate * density
+    elif drifts and now.doubt:  # the offset explains it, so it says nothing of the target
+        erred = past.weight * now.doubt
     for other in range(RUNGS):
         weights[other] = erred * chances[other] * min(1.0, moved[1, other] / peak)
-    if plan.automatic and not past.support:
+    if plan.automatic and not (past.support or drifts):
         for other in range(now.broken, RUNGS):
             weights[other] *= other == rung
     else:

@@ -12,6 +12,7 @@ from filters.mixture.tuning import (
     ANY_SIZE,
     CALM_ARRIVALS,
     CALM_CHANGE,
+    CLIP,
     FIRST_ERRORS,
     MEMORY,
     NEAR_SIZE,
@@ -29,9 +30,11 @@ from filters.packed.memory import (
     RUNGS,
     SIZES,
     Hypothesis,
+    as_hypothesis,
     as_track,
     counts_of,
     habits_of,
+    hypothesis_at,
     last_innovation,
 )
 
@@ -105,14 +108,15 @@ def error_rate(plan: Plan, memory: Array, hypothesis: Hypothesis) -> float:
 
 
 @inlined
-def has_erred_lately(plan: Plan, memory: Array, reported: Hypothesis, agility: float) -> bool:
-    """An error of the smallest size may be mere noise, and counts half.
-
-    An agile target can pass for an error once, by going there and back.
-    """
-    recent = max(0.0, habits_of(plan, memory).errors - counts_of(plan, memory)[2][0] / 2 - agility)
+def has_erred_lately(plan: Plan, memory: Array, size: int, agility: float) -> bool:
+    """By about this size or more. An agile target can pass for one error: there and back."""
+    errors, least = counts_of(plan, memory)[2], size - 1
+    trail, recent = as_hypothesis(hypothesis_at(plan.n, memory, 0)).error_trail, -agility
+    for other in range(SIZES):
+        recent += errors[other] if other >= least else 0.0
     for steps_ago in range(_LAG):
-        recent += min(2, max(0, label(reported.error_trail, steps_ago) - UNSURE)) / 2
+        if label(trail, steps_ago) >= SMALLEST_ERROR + max(0, least):
+            return True
     return recent > 0.5
 
 
@@ -149,8 +153,10 @@ def noise_slope(fit: Array, components: int, extra: float, scale: float) -> tupl
             precision = 1.0 / (1.0 + extra * fit[MOVING, i])
             square += fit[WHITE, i] ** 2 * precision
             share, count = share + fit[ERRING, i] * precision, count + 1
-    say = math.sqrt(math.sqrt(share / count)) if count else 0.0
-    return (min(square / (scale * count), 2.0) - 1.0) * say if count else 0.0, say
+    if not count:
+        return 0.0, 0.0
+    say = math.sqrt(math.sqrt(share / count))
+    return (min(square / (scale * count), CLIP**2) - 1) * say, say
 
 
 @compiled
@@ -167,26 +173,29 @@ def learn_noise(
         white = 0.0
         if components >> i & 1:
             white = fit[WHITE, i] / math.sqrt((1.0 + extra * fit[MOVING, i]) * track.noise_scale)
-            white, count = max(-1.5, min(1.5, white)), count + 1
+            white, count = max(-CLIP, min(CLIP, white)), count + 1
         echo, previous[i] = echo + white * previous[i], white
     if count:
-        slope -= 3 * echo / count * noise_slope(fit, components, extra, track.noise_scale)[1]
+        slope -= CLIP * echo / count * noise_slope(fit, components, extra, track.noise_scale)[1]
     pace = max(NOISE_PACE, PROOF / (track.rows + PRIOR_ROWS))
     track.noise_scale = max(1.0, track.noise_scale * math.exp(2 * pace * slope))
 
 
 @inlined
-def notice_trouble(
-    plan: Plan, memory: Array, doubted: bool, overturned: bool, misfit: float
-) -> None:
-    """A linear model that is often doubtful, and then overturned, is itself wrong.
+def distrust_model(memory: Array, reported: Hypothesis, misfit: float) -> None:
+    """Where a linear model had to be widened to find its target again, the model is wrong.
 
-    Nothing else can mend it, so the noise scale opens up until the filter does as Kalman's would.
+    No rung can mend that, so the noise scale opens up: the filter does as Kalman's would for a
+    while, and for much longer if that did not suffice.
     """
-    track, habits = as_track(memory), habits_of(plan, memory)
-    habits.trouble += ((doubted or overturned) - habits.trouble) / PRIOR_ROWS + 1e-30
-    if overturned and habits.trouble > (PROOF + 1) / PRIOR_ROWS:
-        track.noise_scale = max(track.noise_scale, min(misfit, 1e50) ** 2)
+    track = as_track(memory)
+    for steps_ago in range(_LAG + 2):
+        if label(reported.rung_trail, steps_ago) > 1:
+            opened = RATIO * min(misfit, 1e50)
+            track.noise_scale = max(
+                track.noise_scale, opened * (opened if track.noise_scale > RATIO else 1)
+            )
+            return
 
 
 @inlined

@@ -19,8 +19,8 @@ from filters.mixture.branches import (
 )
 from filters.mixture.fit import ERRING, ERROR, MOVING
 from filters.mixture.habits import SMALLEST_ERROR, TRUE, extended
-from filters.mixture.tuning import FIRST_RUNG, MEMORY, PROOF, RATIO
-from filters.numeric.gaussian import widen
+from filters.mixture.tuning import FIRST_RUNG, MEMORY, OVERSPEED, PROOF, RATIO, SWERVE
+from filters.numeric.gaussian import variance, widen
 from filters.numeric.jit import Array, compiled, inlined, scratch, view
 from filters.numeric.linalg import fill, length, row_product
 from filters.packed.constants import Plan
@@ -69,6 +69,7 @@ def correct(
         branch.line & KIND,
     )
     speed = length(view(belief, plan.axes, (plan.axes,)))
+    unseen = child.unseen_for
     false = now.present if kind == ERRED else verdict.suspects if kind == PARTLY else 0
     error = verdict.whole_error if kind == ERRED else verdict.partial_error if false else TRUE
     _note(plan, track, branch, verdict, error, child)
@@ -77,7 +78,10 @@ def correct(
         begin(plan, child)
         return first_belief(plan, measurement, now.count, point, belief)
     if child.leap == JUMP:
-        _give_way(plan, measurement, fit, belief)
+        swerved = unseen > 0.0 and verdict.overreach <= 1.0
+        _give_way(
+            plan, measurement, fit, SWERVE / (unseen + track.step) if swerved else 0.0, belief
+        )
     # A small error still says something, unless the prediction is so vague that it would follow.
     slight = error <= SMALLEST_ERROR
     for i in range(plan.m if false else 0):
@@ -87,9 +91,8 @@ def correct(
         if false >> i & 1 or kind == ERRED:
             weights[i] = slight / RATIO
     sound = not now.present or update(plan, plan.m, measurement, weights, belief)
-    if kind != ERRED and child.age > 2 and verdict.overreach <= 1.0:
-        held = min(speed, length(view(belief, plan.axes, (plan.axes,))))
-        child.top_speed = max(child.top_speed * (1 - 1 / MEMORY), held)
+    if kind != ERRED and child.age > 2 and plan.axes:
+        _learn_speed(plan, track, speed, child, belief)
     return sound
 
 
@@ -103,7 +106,8 @@ def _note(
     child.leap = (JUMP if unproven or not plan.axes else RESTART) if kind == LEAPT else 0.0
     child.rung = branch.rung if plan.axes else 0  # a linear model is widened once
     child.rung_trail = extended(child.rung_trail, branch.rung + 1 if child.age >= PROOF else 0)
-    child.error_trail = extended(child.error_trail, error)
+    # One that was in the wrong place was in no position to call measurements false.
+    child.error_trail = extended(0.0 if child.leap else child.error_trail, error)
     if unproven and child.support:
         child.support_for += track.silence
         child.support += not is_error(branch.line)
@@ -114,10 +118,25 @@ def _note(
 
 
 @inlined
-def _give_way(plan: Plan, measurement: Array, fit: Array, belief: Array) -> None:
-    """Make what was measured so uncertain that it moves to the measurement, and nothing else."""
-    direction = scratch((plan.n,))
+def _learn_speed(plan: Plan, track: Track, before: float, child: Hypothesis, belief: Array) -> None:
+    """A speed that is sure counts at once. Another has to last, since errors look like speed."""
+    speed = length(view(belief, plan.axes, (plan.axes,)))
+    sure = speed - PROOF * math.sqrt(track.noise_scale * variance(plan.n, belief, plan.axes))
+    held = min(before, speed)
+    if child.age > PROOF:
+        held = min(held, (1 + OVERSPEED) * child.top_speed)
+    child.top_speed = max(child.top_speed * (1 - 1 / MEMORY), sure, held)
+
+
+@inlined
+def _give_way(plan: Plan, measurement: Array, fit: Array, rate: float, belief: Array) -> None:
+    """Make what was measured so uncertain that it moves to the measurement, and nothing else.
+
+    After coasting, the velocity is in doubt too: by the error times `rate`.
+    """
+    direction, drift = scratch((plan.n,)), scratch((plan.n,))
     H, chol_R, _ = measurement_parts(plan.n, plan.m, measurement)
+    fill(0.0, drift)
     for i in range(plan.m):
         gain = row_product(H, i, H, i)
         if gain > 0.0:
@@ -125,3 +144,6 @@ def _give_way(plan: Plan, measurement: Array, fit: Array, belief: Array) -> None
             for j in range(plan.n):
                 direction[j] = width * H[i, j] / gain
             widen(plan.n, belief, direction)
+            for axis in range(plan.axes):
+                drift[plan.axes + axis] += rate * fit[ERROR, i] * H[i, axis] / gain
+    widen(plan.n, belief, drift)

@@ -16,7 +16,7 @@ from filters.numeric.gaussian import variance
 from filters.numeric.jit import Array, inlined, view
 from filters.numeric.linalg import length, row_product
 from filters.packed.constants import Plan
-from filters.packed.memory import Track, as_hypothesis, belief_in
+from filters.packed.memory import Track, as_hypothesis, belief_at, belief_in, hypothesis_at
 
 
 @inlined
@@ -66,3 +66,14 @@ def overreach(
         if min(radius, margin) > 0.0
         else 0.0
     )
+
+
+@inlined
+def time_to_climb(plan: Plan, memory: Array, index: int) -> float:
+    """On the Earth, the least seconds from the reported hypothesis to one above or below it."""
+    if not plan.on_earth or plan.axes < 3:
+        return 0.0
+    ours, other = belief_at(plan.n, memory, 0), belief_at(plan.n, memory, index)
+    rise = abs(other[2] - ours[2]) - math.hypot(other[0] - ours[0], other[1] - ours[1])
+    top_speed = as_hypothesis(hypothesis_at(plan.n, memory, 0)).top_speed
+    return float(rise / max(top_speed, LEAST_SPEED * ROAD_UNIT))

@@ -1,6 +1,7 @@
 """Which branches become hypotheses, and which of those is reported."""
 
 from filters.mixture.branches import (
+    AFTER_ERROR,
     BRANCH_SIZE,
     DEAF,
     ERRED,
@@ -14,33 +15,38 @@ from filters.mixture.branches import (
     WEIGHT,
     Round,
     branch_at,
+    is_doubter,
     is_error,
     line_of,
     verdict_at,
 )
-from filters.mixture.habits import TRUE, has_erred_lately, label
-from filters.mixture.tuning import ALIKE, FAINT, FAINTEST, PRIOR_ROWS, PROOF, STEADY
+from filters.mixture.habits import has_erred_lately
+from filters.mixture.patience import TAKING_OVER, UNOPPOSED, WAITING
+from filters.mixture.tuning import ALIKE, FAINT, FAINTEST, PRIOR_ROWS
 from filters.numeric.jit import Array, compiled, inlined, scratch, view
 from filters.numeric.linalg import copy
 from filters.packed.constants import Plan
-from filters.packed.memory import HYPOTHESES, RUNGS, as_hypothesis, as_track, hypothesis_at
-
-# Who leads the table
-INCUMBENT, WAITING, UNOPPOSED, TAKING_OVER = 0, 1, 2, 3
+from filters.packed.memory import HYPOTHESES, RUNGS
 
 
 @compiled
 def list_branches(now: Round, table: Array, branches: Array) -> int:
-    """The cells that are not faint beside their line's best, with weights that sum to 1."""
+    """Each line's best cell and all that are not faint, with weights that sum to 1."""
     count, total = 0, 0.0
+    largest, heaviest = scratch((LINES,)), 0.0
     for line in range(LINES):
         if now.lines >> line & 1:
-            cells, largest, best = line_of(table, line), 0.0, 0
+            largest[line] = 0.0
             for rung in range(RUNGS):
-                if cells[WEIGHT, rung] > largest:
-                    largest, best = cells[WEIGHT, rung], rung
+                largest[line] = max(largest[line], line_of(table, line)[WEIGHT, rung])
+            heaviest = max(heaviest, largest[line])
+    for line in range(LINES):
+        if now.lines >> line & 1:
+            # Doubters may yet be lifted.
+            beside = largest[line] if is_doubter(line) else heaviest
+            cells, least = line_of(table, line), min(FAINT * beside, largest[line] * (1 - FAINT))
             for rung in range(RUNGS):
-                if cells[WEIGHT, rung] > FAINT * cells[WEIGHT, best]:
+                if cells[WEIGHT, rung] > least:
                     branch = branch_at(branches, count)
                     branch.line, branch.rung, branch.parent = line, rung, int(cells[PARENT, rung])
                     branch.weight = cells[WEIGHT, rung]
@@ -48,52 +54,6 @@ def list_branches(now: Round, table: Array, branches: Array) -> int:
     for index in range(count):
         branch_at(branches, index).weight *= 1 / total
     return count if 0.0 < total < 1e300 else 0
-
-
-@compiled
-def hold_back(plan: Plan, memory: Array, verdicts: Array, branches: Array, count: int) -> int:
-    """While a challenger leads but lacks proof, those that reject the measurement keep level.
-
-    Proof is PROOF measurements, and `patience` if they keep a steady offset; but no more of either
-    than the track has had since it began, or since it leapt as far. Returns who leads.
-    """
-    track, top, rival = as_track(memory), 0, -1
-    for index in range(count):
-        branch = branch_at(branches, index)
-        top = index if branch.weight > branch_at(branches, top).weight else top
-        if _is_doubter(branch.line) and verdict_at(verdicts, branch.parent).rejects:
-            settled = as_hypothesis(hypothesis_at(plan.n, memory, branch.parent)).age >= PROOF
-            if settled and (rival < 0 or branch.weight > branch_at(branches, rival).weight):
-                rival = index
-    leader = branch_at(branches, top)
-    if not leader.line & UNPROVEN:
-        return INCUMBENT
-    if rival < 0:
-        return UNOPPOSED
-    doubter = branch_at(branches, rival)
-    challenger = as_hypothesis(hypothesis_at(plan.n, memory, leader.parent))
-    doubting = label(as_hypothesis(hypothesis_at(plan.n, memory, 0)).error_trail, 0) != TRUE
-    offset = verdict_at(verdicts, doubter.parent).offset
-    may_return = not track.leap or offset < STEADY * track.leap
-    few = challenger.support < min(PROOF - 1, track.held_rows if may_return else PROOF)
-    # A component that jumps while the others agree is more likely its own instrument's fault.
-    patience = plan.patience * (PROOF if doubter.line & KIND == PARTLY else 1.0)
-    patience = min(patience, track.held_for) if may_return else patience
-    brief = challenger.support_for + track.silence < patience * (1 - 1e-9)
-    # A false offset comes with a lurch, and then stays. One that grows by degrees is a manoeuvre.
-    steady = offset < STEADY * min(challenger.offset / 2, track.lurch**2 if doubting else offset)
-    if not ((few and (doubting or not challenger.support)) or (brief and steady)):
-        return TAKING_OVER
-    lift = leader.weight / doubter.weight
-    for index in range(count):
-        if _is_doubter(branch_at(branches, index).line):
-            branch_at(branches, index).weight *= lift
-    return WAITING
-
-
-@inlined
-def _is_doubter(line: int) -> bool:
-    return is_error(line) and not line & UNPROVEN
 
 
 @compiled
@@ -131,7 +91,7 @@ def _take(branches: Array, count: int, kind: int, least: float, kept: Array, at:
     copy(_slot(branches, best), _slot(kept, at))
     chosen.worth = 0.0
     # A line's cells are listed together. One that has not been corrected covers all calmer ones.
-    covered = ALIKE**2 if chosen.line & KIND == ERRED else 1.0
+    covered = ALIKE if chosen.line & KIND == ERRED else 1.0
     for index in range(max(0, best - RUNGS), min(count, best + RUNGS)):
         branch = branch_at(branches, index)
         if branch.line == chosen.line:
@@ -177,13 +137,13 @@ def put_reported_first(
         if not branch.line & UNPROVEN:
             weights[_side(branch.line)] += branch.weight
             within = verdict_at(verdicts, branch.parent).overreach <= 1.0
-            reachable |= branch.line & KIND == MOVED and within
+            reachable |= branch.line & (KIND | AFTER_ERROR) == MOVED and within
     side = 1 if weights[1] >= weights[2] else 2
     if lead != WAITING:
         trusted = plan.automatic and reachable and weights[1] <= weights[0] + weights[2]
-        incumbent = as_hypothesis(hypothesis_at(plan.n, memory, 0))
         if weights[0] >= weights[side] or (
-            trusted and not has_erred_lately(plan, memory, incumbent, now.agility)
+            trusted
+            and not has_erred_lately(plan, memory, verdict_at(verdicts, 0).size, now.agility)
         ):
             side = 0
     best, heaviest = 0, 0.0

@@ -16,9 +16,7 @@ from filters.mixture.branches import (
     ROUND_SIZE,
     UNPROVEN,
     VERDICT_SIZE,
-    Branch,
     Round,
-    Verdict,
     as_round,
     branch_at,
     is_error,
@@ -38,25 +36,18 @@ from filters.mixture.fit import (
 from filters.mixture.habits import (
     TRUE,
     count_labels,
+    distrust_model,
     fill_priors,
     label,
     learn_interval,
     learn_noise,
     noise_slope,
-    notice_trouble,
 )
 from filters.mixture.hearing import fill_hearing
 from filters.mixture.ladder import fill_ladder
 from filters.mixture.offspring import correct, move
-from filters.mixture.selection import (
-    TAKING_OVER,
-    UNOPPOSED,
-    WAITING,
-    hold_back,
-    keep,
-    list_branches,
-    put_reported_first,
-)
+from filters.mixture.patience import TAKING_OVER, hold_back, note_standing
+from filters.mixture.selection import keep, list_branches, put_reported_first
 from filters.mixture.tuning import PROOF
 from filters.numeric.jit import Array, compiled, copy_block, inlined, scratch, view
 from filters.numeric.linalg import LARGEST, all_below, fill, line
@@ -109,7 +100,7 @@ def mix(
     table, branches = scratch((LINES * LINE_SIZE,)), scratch((LINES * RUNGS * BRANCH_SIZE,))
     kept, hearing = scratch((HYPOTHESES * BRANCH_SIZE,)), scratch((2 * HYPOTHESES, RUNGS))
     now.present, now.count = _bits(presence(n, m, measurement))
-    now.heard, now.lines = _bits(presence(n, VELOCITIES, velocity))[0], 0
+    now.heard, now.lines, now.doubt = _bits(presence(n, VELOCITIES, velocity))[0], 0, 0.0
     now.least, now.first, now.broken = fill_ladder(plan, track, prior(priors, EXTRA))
     targets, shares = prior(priors, TARGETS), prior(priors, ERROR_SHARES)
     now.agility = fill_priors(plan, memory, now.first, targets, shares)
@@ -138,26 +129,9 @@ def mix(
         changed = not is_error(chosen.line) and (vindicated or lead == TAKING_OVER)
     else:
         changed = chosen.parent > 0 or chosen.rung > 0
-    _note_standing(plan, memory, lead, chosen, verdict_at(verdicts, chosen.parent), was_doubted)
+    note_standing(plan, memory, lead, chosen, verdict_at(verdicts, chosen.parent), was_doubted)
     _learn(plan, memory, now, extra, fits, verdicts, kept, count)
     return Status.RECOVERED if changed or reported.leap else Status.UPDATED
-
-
-@inlined
-def _note_standing(
-    plan: Plan, memory: Array, lead: int, chosen: Branch, verdict: Verdict, was_doubted: bool
-) -> None:
-    """What the next challenger will have to outlast."""
-    track, distance = as_track(memory), math.sqrt(verdict.offset)
-    if chosen.line & UNPROVEN:
-        for index in range(int(track.count)):
-            as_hypothesis(hypothesis_at(plan.n, memory, index)).support = 0.0
-    if lead == TAKING_OVER or (lead == UNOPPOSED and was_doubted):
-        track.held_rows, track.held_for, track.leap = 0.0, 0.0, track.distance**2
-    if not is_error(chosen.line):
-        track.held_rows, track.held_for = track.held_rows + 1, track.held_for + track.silence
-    track.lurch = max(track.lurch, abs(distance - track.distance)) if was_doubted else distance
-    track.distance, track.waiting = distance, lead == WAITING
 
 
 @inlined
@@ -175,16 +149,15 @@ def _learn(
     chosen, slope = branch_at(kept, 0), 0.0
     for index in range(count if reported.age >= PROOF else 0):
         branch = branch_at(kept, index)
-        if branch.line & KIND == MOVED or verdict_at(verdicts, branch.parent).is_near:
+        if branch.line & KIND == MOVED or verdict_at(verdicts, branch.parent).size == 0:
             fit = fit_at(plan.m, fits, branch.parent)
             own, _ = noise_slope(fit, now.present, extra[branch.rung], track.noise_scale)
             slope += branch.weight * own
     fit, moved = fit_at(plan.m, fits, chosen.parent), chosen.line & KIND == MOVED
     echoing = now.present if moved and reported.age >= PROOF else 0
     learn_noise(plan, memory, slope, fit, echoing, extra[chosen.rung])
-    if not plan.axes:
-        misfit = misfit_of(fit_at(plan.m, fits, 0), now.present, 0.0)
-        notice_trouble(plan, memory, not moved, chosen.line & UNPROVEN != 0, misfit)
+    if not plan.axes and chosen.line & UNPROVEN:
+        distrust_model(memory, reported, misfit_of(fit_at(plan.m, fits, 0), now.present, 0.0))
     count_labels(plan, memory, reported)
     learn_interval(plan, memory)
 

@@ -28,9 +28,10 @@ class Track:
     held_rows: float  # measurements accepted since a challenger last took the track over
     held_for: float  # and their seconds
     leap: float  # that challenger's offset
-    waiting: float  # 1 while one leads that lacks proof
+    waiting: float  # 1 from when one leads that lacks proof, until the track accepts again
     distance: float  # of the last measurement from the prediction, in units of its noise
     lurch: float  # the most by which that has changed at one step, since the track last accepted
+    doubted_for: float  # seconds since it last accepted a whole measurement
     count: float  # of hypotheses
 
 
@@ -60,7 +61,6 @@ class Habits:
     rows: float
     errors: float
     repeats: float  # errors that followed another
-    trouble: float  # the recent share of measurements that a linear model has not simply accepted
     last_rung: float  # the label that was last counted
     last_silence: float
 
