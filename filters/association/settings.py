@@ -26,7 +26,7 @@ class Settings:
     present: float = 5.0  # and the most targets that this may come to
     lifetime: float = 200.0  # of a target, in scans
     echoes: float = 0.1  # the share of tracks that are echoes
-    prior: float = 4.0  # the observations that a guess is worth
+    prior: float = 10.0  # observations that a guess is worth, so that one mistake teaches little
     memory: float = 200.0  # scans, over which counts fade
 
     # Motion. A mode's noise is the change of velocity in one scan, as a share of max_speed.
@@ -46,16 +46,16 @@ class Settings:
     # Clutter
     fewest: float = 7.0  # samples behind an estimate of its density: more would blur a patch
     per_scan: float = 2.5  # and as many for each scan, so that a target's own trail is a minority
-    most: float = 24.0  # enough to know the density to a fifth
+    most: float = 24.0  # enough to know the density to a quarter
     grain: float = 1.5  # the map's finest radius, in noises plus one scan's travel
     chance: float = 3.0  # deviations from the mean density, within which a place is ordinary
-    caution: float = 2.0  # on the density beyond that, since a kernel flattens a patch's peak
+    caution: float = 3.0  # on the density beyond that, since a kernel flattens a patch's peak
     vast: float = 15.0  # the ratio of sizes at which one detection says nothing of another
 
     # Existence
     established: float = 0.99  # from here on a track teaches the tracker
     end: float = 0.35  # a young track ends under this: two misses, where targets often leave
-    history: float = 10.0  # an old one under this over its hits, since its id is worth more
+    history: float = 20.0  # an old one under this over its hits, since its id is worth more
     faint: float = 1e-3  # an ended track is kept down to here, in case it comes back
     fading: float = 0.01  # a new one is dropped at this share of its first existence,
     growth: float = 3.0  # times this for each scan: what only lingers in clutter is no target
