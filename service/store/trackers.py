@@ -120,11 +120,16 @@ class TrackerStore:
             raise unavailable("lost its reply")
         return None
 
-    async def confirm(self, name: str) -> None:
-        """Raises unless what was read of the tracker has reached the replicas that are required."""
-        if self._store.waits_for_replicas:
-            at = self._address(name)
-            await self._run(Call(at.bucket, (b"EVALSHA", CONFIRM, 1, at.tracker), True))
+    async def confirm(self, name: str, version: bytes) -> bool:
+        """Raises unless the version that was read has reached the replicas that are required.
+
+        False if the tracker has another: a demoted primary shows commits that its successor lacks.
+        """
+        if not self._store.waits_for_replicas:
+            return True
+        at = self._address(name)
+        command = (b"EVALSHA", CONFIRM, 1, at.tracker, version)
+        return bool(await self._run(Call(at.bucket, command, True)))
 
     async def scans(self, name: str, first_seq: int, last_seq: int | None) -> ScanPage | None:
         """The start of that run, as far as it is kept. With no end, of those delivered."""

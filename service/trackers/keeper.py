@@ -80,14 +80,15 @@ class Keeper:
 
     async def settled(self, tracker: Opened) -> Opened:
         """Finishes a delivery that another worker has begun, and may have died over."""
-        stored = tracker.stored
-        if stored.delivered == stored.seq:
-            return tracker
-        results = await self.results(tracker, stored.delivered + 1, stored.seq)
-        # No track may get a scan that a failover could still take from its tracker.
-        await self.store.confirm(tracker.setup.name)
-        lost = await self.deliver(tracker.setup, stored.version, stored.seq, results)
-        return tracker._replace(stored=stored._replace(delivered=stored.seq, lost=lost))
+        while tracker.stored.delivered < tracker.stored.seq:
+            setup, stored = tracker
+            results = await self.results(tracker, stored.delivered + 1, stored.seq)
+            # No track may get a scan that a failover has taken, or could take, from its tracker.
+            if await self.store.confirm(setup.name, stored.version):
+                lost = await self.deliver(setup, stored.version, stored.seq, results)
+                return Opened(setup, stored._replace(delivered=stored.seq, lost=lost))
+            tracker = await self.open(setup.name)
+        return tracker
 
     async def deliver(
         self, setup: TrackerSetup, version: bytes, seq: int, results: list[Result]

@@ -117,8 +117,8 @@ class Scanning:
                 return None
             keeper.remember(setup.name, version, change.state)
             await keeper.deliver(setup, version, change.seq, batch.results)
-        else:
-            await keeper.store.confirm(setup.name)  # a duplicate acknowledges an earlier commit
+        elif not await keeper.store.confirm(setup.name, stored.version):
+            return None  # a duplicate acknowledges an earlier commit, which must still stand
         by_seq = earlier | {result.seq: result for result in batch.results}
         return batch, [
             no_result(seq, scan) if status == "too_late" else by_seq[seq]
