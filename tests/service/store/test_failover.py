@@ -3,8 +3,20 @@ from contextlib import closing
 import pytest
 
 from service.store.location import parse_location, with_password
-from tests.support.api import create, fix, history, open_socket, post, push, receive, refusal, seqs
-from tests.support.processes import eventually, refused_start
+from tests.service.trackers import harbour
+from tests.support.api import (
+    create,
+    fix,
+    history,
+    open_socket,
+    post,
+    push,
+    receive,
+    refusal,
+    seqs,
+    statuses,
+)
+from tests.support.processes import eventually, free_port, refused_start
 from tests.support.proxy import Relay
 from tests.support.sentinels import Sentinels
 
@@ -34,6 +46,24 @@ def test_the_service_leaves_a_demoted_primary_and_says_so(start_valkey, start_se
             assert push(writer, track, fix(2)) == receive(socket)
         eventually(lambda: writer.logged("takes writes again"))
         assert len(writer.logged("read-only replica")) == 1
+
+
+def test_a_scan_that_only_the_demoted_primary_has_is_applied_again(start_valkey, start_server):
+    old = start_valkey()
+    new = start_valkey("--replicaof", "127.0.0.1", old.port)
+    spare = start_valkey("--replicaof", "127.0.0.1", new.port)
+    eventually(lambda: old.client.wait(1, 100) and new.follows(old) and spare.follows(new))
+    with closing(Relay(old.port)) as name:
+        server = start_server("--redis-url", f"redis://127.0.0.1:{name.port}", "--wait-replicas", 1)
+        tracker, scans = harbour.new_tracker(server), harbour.scans(range(8))
+        new.client.replicaof("NO", "ONE")
+        assert "replicas" in refusal(harbour.post(server, tracker, scans), 503)
+        # Until it has copied its successor, it answers reads with what nobody else has.
+        old.client.replicaof("127.0.0.1", free_port())
+        name.target = new.port
+        answers = eventually(lambda: (r := harbour.post(server, tracker, scans)).is_success and r)
+        assert statuses(answers.json()) == ["applied"] * 8
+        assert harbour.ids(answers.json()[-1]) == [f"{tracker}-{number}" for number in (1, 2, 3)]
 
 
 def test_sentinels_lead_to_the_primary_and_to_its_successor(start_server, tmp_path):
