@@ -44,7 +44,8 @@ def linked(rows: Sequence[Row], period: float | None, max_speed: float) -> list[
     scanner: Scanner[Fix] = Scanner(period)
     scans = [scan for fix in fixes for scan in scanner.add(fix.row, fix)] + scanner.close()
     latest: dict[str | None, tuple[list[Fix], list[int]]] = {}
-    fresh, labelled = count(), []
+    fresh = count()
+    labelled: list[tuple[int, Fix]] = []
     for scan in scans:
         before, runs = latest.get(scan.sensor, ([], []))
         links = _links(before, scan.tags, max_speed)

@@ -162,7 +162,7 @@ class TrackerStore:
         staged = size = 0
         for index, scan in enumerate(scans):
             if size >= _PAGE_BYTES:
-                piece = (staged, _STAGED_MS, *scans[staged:index])
+                piece: Command = (staged, _STAGED_MS, *scans[staged:index])
                 await self._run(Call(bucket, (b"EVALSHA", STAGE, 1, key, *piece)))
                 staged, size = index, 0
             size += len(scan)
