@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.association.peer import stone_soup_rate
+from benchmarks.association.peer import run_stone_soup
 from benchmarks.association.recordings import RECORDINGS, score_barcelona, score_recording
 from benchmarks.association.running import outcomes, reported, tracker_for
 from benchmarks.association.scenes import PEER, RECIPES, SEEDS, Scene, scene, score
@@ -43,13 +43,15 @@ def recordings(folder: Path) -> None:
 
 
 def speed() -> None:
-    print("\n| scene | detections a second | Stone Soup's JPDA | ratio |\n|---|---|---|---|")
+    print("\n| scene | detections a second | Stone Soup's JPDA | ratio | GOSPA | its GOSPA |")
+    print("|---" * 6 + "|")
     for name, scans in RACES.items():
         made = scene(name, 1)
-        made = made._replace(scans=made.scans[:scans])
+        made = made._replace(scans=made.scans[:scans], truth=made.truth[:scans])
         ours = sum(len(values) for _, values in made.scans) / _seconds(made, repeats=10)
-        theirs = stone_soup_rate(name, scans)
-        print(f"| {name} | {ours:,.0f} | {theirs:,.0f} | {ours / theirs:.0f} |")
+        tracks, theirs = run_stone_soup(name, scans)
+        errors = " | ".join(f"{score(made, each).gospa:.1f}" for each in (reported(made), tracks))
+        print(f"| {name} | {ours:,.0f} | {theirs:,.0f} | {ours / theirs:.0f} | {errors} |")
 
 
 def growth() -> None:
