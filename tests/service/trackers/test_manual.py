@@ -19,6 +19,12 @@ def test_the_pages_example_gives_what_it_says(server):
     assert [each["track"] for each in answers[-1]["tracks"]] == [track["id"]]
 
 
+def test_the_library_example_prints_what_it_says(capsys):
+    [program] = blocks("docs/association.md", "python")
+    exec(program, {})
+    assert program.endswith(f"# {capsys.readouterr().out}")
+
+
 def test_the_example_program_finds_its_two_boats(server):
     command = [sys.executable, ROOT / "examples/tracker.py", server.url]
     printed = subprocess.check_output(command, text=True, timeout=60, env=environment())
