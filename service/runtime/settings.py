@@ -33,7 +33,7 @@ class Settings(BaseSettings):
     redis_password: SecretStr | None = None
     key_prefix: str = Field("steadytrack", pattern=r"^[\w.:-]+$")
     wait_replicas: int = Field(0, ge=0)
-    cache_mb: int = Field(256, ge=0)
+    cache_mb: int = Field(512, ge=0)
     api_key: Keys = Field(default_factory=list)
     read_key: Keys = Field(default_factory=list)
     no_auth: bool = False

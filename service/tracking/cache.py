@@ -1,5 +1,6 @@
 """Recently written tracks, which save a read. A commit's comparison catches a stale one."""
 
+import random
 from collections import Counter, OrderedDict
 
 from service.tracking.record import Track
@@ -9,6 +10,8 @@ from service.tracking.setup import Setup
 _TRACK_BYTES = 950
 _SETUP_BYTES = 12_000
 _SETUP_BYTES_PER_JSON_BYTE = 16
+# Always dropping the oldest would never hit for a fleet just too large that reports in turn.
+_DROP_CHANCE = 0.25
 
 
 class TrackCache:
@@ -16,6 +19,7 @@ class TrackCache:
         self._room = max_bytes
         self._tracks: OrderedDict[str, Track] = OrderedDict()
         self._users: Counter[Setup] = Counter()
+        self._random = random.Random(0).random
         self.get = self._tracks.get
 
     def put(self, track: Track) -> None:
@@ -23,9 +27,13 @@ class TrackCache:
         self._tracks[track.id] = track
         self._users[track.setup] += 1
         self._room -= self._size(track)
-        # Oldest first, whatever its use: that costs a busy track one read, and a hit nothing.
+        # Whatever a track's use: that costs a busy one a read, and a hit nothing.
         while self._room < 0:
-            self.drop(next(iter(self._tracks)))
+            oldest = next(iter(self._tracks))
+            if self._random() < _DROP_CHANCE:
+                self.drop(oldest)
+            else:
+                self._tracks.move_to_end(oldest)
 
     def drop(self, track_id: str) -> None:
         if track := self._tracks.pop(track_id, None):

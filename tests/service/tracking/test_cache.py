@@ -16,13 +16,21 @@ def kept_of(cache, tracks):
     return [int(each.id) for each in tracks if cache.get(each.id)]
 
 
-def test_the_newest_tracks_are_kept_and_configurations_count_once():
+def test_old_tracks_make_room_and_configurations_count_once():
     cache = TrackCache(100_000)
     alike = kept_of(cache, [track(number, 1) for number in range(500)])
     assert 20 < len(alike) < 100
-    assert alike == list(range(500 - len(alike), 500))
+    assert min(alike) > 100
     assert 0 < len(kept_of(cache, [track(number, number) for number in range(500, 550)])) < 10
-    assert kept_of(cache, [track(number, 1) for number in range(500)]) == alike
+    assert len(kept_of(cache, [track(number, 1) for number in range(500)])) == len(alike)
+
+
+def test_most_of_a_fleet_that_is_a_little_too_large_is_found():
+    cache, tracks = TrackCache(1_000_000), [track(number, 1) for number in range(1000)]
+    fleet = tracks[: len(kept_of(cache, tracks)) * 11 // 10]
+    for _ in range(20):
+        missed = [cache.put(each) for each in fleet if not cache.get(each.id)]
+    assert 0 < len(missed) < len(fleet) / 3
 
 
 def test_a_service_without_a_cache_gives_the_same_estimates(server, start_server):
