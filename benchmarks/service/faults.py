@@ -28,14 +28,14 @@ _CALM_PAUSE_SECONDS, _RETRY_SECONDS = 0.5, 0.1
 
 
 async def faults(rounds: int) -> None:
-    started, rounds = time.monotonic(), max(rounds, _LEAST_ROUNDS)
+    rounds = max(rounds, _LEAST_ROUNDS)
     counts = {kind: round(share * rounds) for kind, share in _SHARES.items()}
     runs = (asyncio.to_thread(_run, kind, count) for kind, count in counts.items())
     for run in asyncio.as_completed(list(runs)):
         print(await run, flush=True)
     print(
         f"after {sum(counts.values())} kills and failovers, every answer and every whole history "
-        f"equals the undisturbed run's ({time.monotonic() - started:.0f} s)"
+        "equals the undisturbed run's"
     )
 
 

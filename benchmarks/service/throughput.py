@@ -35,10 +35,8 @@ async def throughput(rounds: int) -> None:
                 latencies[name].append(median(timing.latencies))
             rates["WebSocket"].append(30_000 / await send_frames(server.port, ours.take(30_000)))
             for connections in (1, 4):
-                name, before = (
-                    f"bulk, {connections} at a time",
-                    list(map(cpu_seconds, parts.values())),
-                )
+                name = f"bulk, {connections} at a time"
+                before = list(map(cpu_seconds, parts.values()))
                 seconds = await _bulk(server.port, ours.take(100 * TRACKS), connections)
                 rates[name].append(100 * TRACKS / seconds)
                 for (part, pid), start in zip(parts.items(), before, strict=True):
