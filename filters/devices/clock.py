@@ -1,6 +1,6 @@
 """Fixes that share a time: stamped to the whole second, or when their burst arrived."""
 
-from filters.mixture.tuning import PRIOR_ROWS, PROOF
+from filters.mixture.tuning import CLOSE, PRIOR_ROWS, PROOF
 from filters.numeric.jit import inlined
 from filters.packed.memory import Device
 
@@ -10,14 +10,17 @@ def true_step(device: Device, seconds: float, moved: float, speed: float) -> flo
     """The seconds since the sensor's last fix, where its stamps say `seconds`.
 
     Rows with one stamp are taken to be evenly spread if that explains how far each `moved` from
-    the last. That length and the target's `speed` count in the noise of a difference of two fixes.
+    the last, or else to be as far apart as a clear move takes. That length and the target's `speed`
+    count in the noise of a difference of two fixes.
     """
     if seconds == 0.0:
         expected = speed * device.pace
         evidence = min(PROOF, max(-PROOF, expected * (moved - expected / 2)))
         device.coarseness += evidence - device.coarseness / PRIOR_ROWS
         device.sharing += 1
-        return device.pace if device.coarseness > 1.0 else 0.0
+        if device.coarseness > 1.0:
+            return device.pace
+        return moved / speed if CLOSE < moved**2 < expected**2 else 0.0
     rows, device.sharing = device.sharing + 1, 0.0
     is_spread = device.coarseness > 1.0 or (device.rows == rows and rows > 1)
     surplus = seconds - rows * device.pace

@@ -4,20 +4,15 @@ Each hypothesis keeps a trail of its last labels, as the digits of one number. T
 reported one's label of two steps ago, which later measurements have had time to confirm.
 """
 
-import math
-
-from filters.mixture.fit import ERRING, MOVING, WHITE
 from filters.mixture.ladder import SHARP_RUNG
 from filters.mixture.tuning import (
     ANY_SIZE,
     CALM_ARRIVALS,
     CALM_CHANGE,
-    CLIP,
     FIRST_ERRORS,
     MEMORY,
     NEAR_SIZE,
     NEXT_RUNG,
-    NOISE_PACE,
     PRIOR_ROWS,
     PROOF,
     RATIO,
@@ -35,12 +30,11 @@ from filters.packed.memory import (
     counts_of,
     habits_of,
     hypothesis_at,
-    last_innovation,
 )
 
 # In the trail of errors. A rung's label is one more than the rung, and 0 where it is unknown.
 TRUE, UNSURE, SMALLEST_ERROR = 0, 1, 2
-_BITS, _LAG = 5, 2
+_BITS, LAG = 5, 2
 
 
 @inlined
@@ -50,19 +44,20 @@ def label(trail: float, steps_ago: int) -> int:
 
 @inlined
 def extended(trail: float, newest: int) -> float:
-    return float((int(trail) << _BITS | newest) & (1 << _BITS * (_LAG + 2)) - 1)
+    return float((int(trail) << _BITS | newest) & (1 << _BITS * (LAG + 2)) - 1)
 
 
 @compiled
 def fill_priors(plan: Plan, memory: Array, first: int, targets: Array, sizes: Array) -> float:
     """Where a change of rung leads, and how large an error is. Returns the target's agility."""
-    _, arrivals, errors = counts_of(plan, memory)
-    total = agility = 0.0
+    stays, arrivals, errors = counts_of(plan, memory)
+    is_turning = as_hypothesis(hypothesis_at(plan.n, memory, 0)).rung >= SHARP_RUNG
+    total, agility = 0.0, 1.0 if is_turning else 0.0
     for rung in range(RUNGS):
         prior = SHARP_ARRIVALS if rung >= SHARP_RUNG else CALM_ARRIVALS
         targets[rung] = arrivals[rung] + prior if rung == 0 or rung >= first else 0.0
         total += targets[rung]
-        agility += arrivals[rung] if rung >= SHARP_RUNG else 0.0
+        agility += stays[rung] if rung >= SHARP_RUNG else 0.0
     share = (1 - NEXT_RUNG) / total
     for rung in range(RUNGS):
         targets[rung] *= share
@@ -114,7 +109,7 @@ def has_erred_lately(plan: Plan, memory: Array, size: int, agility: float) -> bo
     trail, recent = as_hypothesis(hypothesis_at(plan.n, memory, 0)).error_trail, -agility
     for other in range(SIZES):
         recent += errors[other] if other >= least else 0.0
-    for steps_ago in range(_LAG):
+    for steps_ago in range(LAG):
         if label(trail, steps_ago) >= SMALLEST_ERROR + max(0, least):
             return True
     return recent > 0.5
@@ -128,74 +123,17 @@ def count_labels(plan: Plan, memory: Array, reported: Hypothesis) -> None:
         counts[i] = counts[i] * kept + 1e-30  # short of the denormal numbers, which are slow
     habits.rows = habits.rows * kept + 1
     habits.errors, habits.repeats = habits.errors * kept + 1e-30, habits.repeats * kept + 1e-30
-    rung = label(reported.rung_trail, _LAG)
+    rung = label(reported.rung_trail, LAG)
     if rung:
         stays[rung - 1] += 1
         arrivals[rung - 1] += habits.last_rung != 0 and habits.last_rung != rung
     habits.last_rung = rung
-    error = label(reported.error_trail, _LAG)
+    error = label(reported.error_trail, LAG)
     # While the sensor is still doubted, nothing has confirmed the error.
     if error >= SMALLEST_ERROR and label(reported.error_trail, 0) == TRUE:
         errors[error - SMALLEST_ERROR] += 1
         habits.errors += 1
-        habits.repeats += label(reported.error_trail, _LAG + 1) >= SMALLEST_ERROR
-
-
-@inlined
-def noise_slope(fit: Array, components: int, extra: float, scale: float) -> tuple[float, float]:
-    """By one branch, how the likelihood grows with the noise scale, and the weight of its word.
-
-    Where the prediction is much vaguer than the sensor, a measurement says little about the sensor.
-    """
-    square = share = count = 0.0
-    for i in range(fit.shape[1]):
-        if components >> i & 1:
-            precision = 1.0 / (1.0 + extra * fit[MOVING, i])
-            square += fit[WHITE, i] ** 2 * precision
-            share, count = share + fit[ERRING, i] * precision, count + 1
-    if not count:
-        return 0.0, 0.0
-    say = math.sqrt(math.sqrt(share / count))
-    return (min(square / (scale * count), CLIP**2) - 1) * say, say
-
-
-@compiled
-def learn_noise(
-    plan: Plan, memory: Array, slope: float, fit: Array, components: int, extra: float
-) -> None:
-    """Climb the likelihood of the noise scale. `fit` is the reported hypothesis's.
-
-    More process noise explains large innovations too, but then each undoes the one before it.
-    """
-    track, previous = as_track(memory), last_innovation(plan, memory)
-    echo = count = 0.0
-    for i in range(plan.m):
-        white = 0.0
-        if components >> i & 1:
-            white = fit[WHITE, i] / math.sqrt((1.0 + extra * fit[MOVING, i]) * track.noise_scale)
-            white, count = max(-CLIP, min(CLIP, white)), count + 1
-        echo, previous[i] = echo + white * previous[i], white
-    if count:
-        slope -= CLIP * echo / count * noise_slope(fit, components, extra, track.noise_scale)[1]
-    pace = max(NOISE_PACE, PROOF / (track.rows + PRIOR_ROWS))
-    track.noise_scale = max(1.0, track.noise_scale * math.exp(2 * pace * slope))
-
-
-@inlined
-def distrust_model(memory: Array, reported: Hypothesis, misfit: float) -> None:
-    """Where a linear model had to be widened to find its target again, the model is wrong.
-
-    No rung can mend that, so the noise scale opens up: the filter does as Kalman's would for a
-    while, and for much longer if that did not suffice.
-    """
-    track = as_track(memory)
-    for steps_ago in range(_LAG + 2):
-        if label(reported.rung_trail, steps_ago) > 1:
-            opened = RATIO * min(misfit, 1e50)
-            track.noise_scale = max(
-                track.noise_scale, opened * (opened if track.noise_scale > RATIO else 1)
-            )
-            return
+        habits.repeats += label(reported.error_trail, LAG + 1) >= SMALLEST_ERROR
 
 
 @inlined

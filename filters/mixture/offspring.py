@@ -78,6 +78,7 @@ def correct(
         begin(plan, child)
         return first_belief(plan, measurement, now.count, point, belief)
     if child.leap == JUMP:
+        child.deaf = now.heard != 0  # the velocities may be what led it astray
         swerved = unseen > 0.0 and verdict.overreach <= 1.0
         _give_way(
             plan, measurement, fit, SWERVE / (unseen + track.step) if swerved else 0.0, belief
@@ -91,7 +92,7 @@ def correct(
         if false >> i & 1 or kind == ERRED:
             weights[i] = slight / RATIO
     sound = not now.present or update(plan, plan.m, measurement, weights, belief)
-    if kind != ERRED and child.age > 2 and plan.axes:
+    if kind != ERRED and child.age > 1 and plan.axes:
         _learn_speed(plan, track, speed, child, belief)
     return sound
 

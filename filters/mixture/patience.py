@@ -3,6 +3,7 @@
 import math
 
 from filters.mixture.branches import (
+    DEAF,
     KIND,
     PARTLY,
     UNPROVEN,
@@ -76,8 +77,10 @@ def _is_proven(plan: Plan, memory: Array, verdicts: Array, leader: Branch, doubt
     patience = min(patience, track.held_for) if may_return else patience
     if challenger.support_for + track.silence >= patience * (1 - 1e-9):
         return True
+    if leader.line & DEAF > doubter.line & DEAF:  # the velocities were what was false
+        return True
     # A false offset comes with a lurch, and then stays. A manoeuvre's grows by degrees.
-    grew = offset > STEADY * min(challenger.offset / 2, track.lurch**2 if doubting else offset)
+    grew = not doubting or offset > STEADY * min(challenger.offset / 2, track.lurch**2)
     return grew and _velocities_explain(plan, memory, doubter.parent, leader.parent)
 
 
@@ -90,7 +93,8 @@ def _velocities_explain(plan: Plan, memory: Array, doubter: int, challenger: int
         apart = other[axis] - ours[axis]
         square += apart**2
         growth += apart * (other[plan.axes + axis] - ours[plan.axes + axis])
-    return bool(growth * as_track(memory).doubted_for >= square / 2)
+    unseen_for = as_hypothesis(hypothesis_at(plan.n, memory, doubter)).unseen_for
+    return bool(growth * max(unseen_for, as_track(memory).doubted_for) > square / 2)
 
 
 @inlined

@@ -57,7 +57,9 @@ def overreach(
             blur = max(blur, (spread + row_product(chol_R, i, chol_R, i)) / gain)
     speed = length(view(belief, axes, (axes,)))
     top_speed = past.top_speed if past.age > PROOF else max(past.top_speed, speed)
-    least = min(LEAST_SPEED, LEAST_ACCELERATION * seconds) * unit_of_motion(plan, track)
+    least = min(LEAST_SPEED, LEAST_ACCELERATION * seconds)
+    agility = max(agility, least / LEAST_SPEED)  # given time, any target is agile
+    least *= unit_of_motion(plan, track)
     noise = 2 * math.sqrt(track.noise_scale * blur)
     radius = max(least, (1 + OVERSPEED + 2 * SWERVE * agility) * top_speed) * seconds + noise
     margin = max(least, SWERVE * max(top_speed, speed)) * seconds + 2 * noise

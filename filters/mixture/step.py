@@ -36,15 +36,13 @@ from filters.mixture.fit import (
 from filters.mixture.habits import (
     TRUE,
     count_labels,
-    distrust_model,
     fill_priors,
     label,
     learn_interval,
-    learn_noise,
-    noise_slope,
 )
 from filters.mixture.hearing import fill_hearing
 from filters.mixture.ladder import fill_ladder
+from filters.mixture.noise_scale import distrust_model, learn_noise, noise_slope
 from filters.mixture.offspring import correct, move
 from filters.mixture.patience import TAKING_OVER, hold_back, note_standing
 from filters.mixture.selection import keep, list_branches, put_reported_first

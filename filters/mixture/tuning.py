@@ -28,8 +28,8 @@ STEADY = 5.0  # an offset whose square grows by more is a manoeuvre, and needs n
 # Where a target could have got to
 OVERSPEED = 0.15  # above its top speed so far
 SWERVE = 0.5  # of its speed, off its course. An agile one may go twice this above its top speed
-LEAST_SPEED = 10.0  # σ a second, which any target may reach
-LEAST_ACCELERATION = 0.5  # σ a second squared
+LEAST_SPEED = 12.0  # σ a second, which any target may reach
+LEAST_ACCELERATION = 0.7  # σ a second squared
 ROAD_UNIT = 4.0  # metres: on the Earth, these two count in no less, so that any car is in reach
 OUT_OF_REACH = 1e-4  # the odds of a move half as far again as that
 

@@ -92,8 +92,8 @@ class TrackFilter:
     def upgraded(self, old: Array) -> Array:
         """Today's memory for one of stored format 1, which has `format_1_size` numbers."""
         memory = self.blank_memory()
-        if parts := self._format_1.parts(np.array(old, np.float64)):
-            resume(self.constants, *parts, memory)
+        if standing := self._format_1.standing(np.array(old, np.float64)):
+            resume(self.constants, memory, *standing)
         return memory
 
     def memory_at(
@@ -106,8 +106,8 @@ class TrackFilter:
             place = estimate[layout.geo][:2].tolist()
             belief[:2], frame = 0, np.radians([*place, 0, *(origin or place)])
         time, noise = np.nan_to_num(estimate[[layout.time, layout.process_noise]]).tolist()
-        standing = Standing(time, process_noise=noise, settled=settled)
-        resume(self.constants, belief, frame, standing, memory)
+        standing = Standing(belief[None], np.ones(1), frame, time, process_noise=noise)
+        resume(self.constants, memory, *standing._replace(settled=settled))
         return memory
 
     def origin_of(self, memory: Array) -> tuple[float, float] | None:

@@ -33,7 +33,7 @@ def serve(
     wait_replicas: Annotated[
         int | None, _option("Acknowledge once so many replicas have the write.", "N", "0")
     ] = None,
-    cache_mb: Annotated[int | None, _option("Each worker's cache of tracks.", "MB", "256")] = None,
+    cache_mb: Annotated[int | None, _option("Each worker's cache of tracks.", "MB", "512")] = None,
     api_key: Annotated[
         list[str] | None, _option("A key that may read and write. Repeatable.", "KEY")
     ] = None,

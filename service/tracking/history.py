@@ -43,7 +43,7 @@ async def read_history(
     track, _ = await load_track(store, track_id, memory=smooth)
     setup, seq = track.setup, track.seq
     oldest = max(0, seq - setup.config.history) + 1
-    first = max(after + 1, oldest)
+    first = oldest if smooth else max(after + 1, oldest)  # hindsight needs the rows before a page
     entries = await load_entries(
         store, track, first, seq if smooth else min(seq, first + limit - 1)
     )

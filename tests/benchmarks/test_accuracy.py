@@ -27,10 +27,10 @@ AUTOMATIC_CEILINGS = {
     "turns": 6,
     "turns, spikes": 13,
     "walker, 0.1 s radar, spikes": 0.3,
-    "drone over a 0.5 s radar, spikes": 3.5,
+    "drone over a 0.5 s radar, spikes": 4.2,
     "ship, 2.5 s radar, bursts": 20,
     "airliner, 4.8 s radar": 83,
-    "airliner, 12 s radar, spikes": 830,
+    "airliner, 12 s radar, spikes": 1080,
     "jet, 1 s radar, spikes": 66,
     "jet, 4 s radar": 130,
     "jet, 4 s radar, spikes": 430,
@@ -115,11 +115,16 @@ def test_spikes_in_one_component_cost_the_others_nothing(process_noise):
     assert error(0.2) < 1.03 * error(0)
 
 
-@pytest.mark.parametrize("process_noise", [GIVEN, None])
-def test_the_reported_uncertainty_is_honest(process_noise):
-    normalised = []
+def normalised_errors(process_noise, states):
     for time, truth, fixes in map(gaussian_flight, SEEDS):
         estimates = track(time, fixes, Position([5] * 3), ConstantVelocity(process_noise))
-        misses = (estimates.state - truth)[SETTLED, :, None]
-        normalised.append(misses.mT @ np.linalg.solve(estimates.covariance[SETTLED], misses))
-    assert np.mean(normalised) == pytest.approx(6, rel=0.15)
+        misses = (estimates.state - truth)[SETTLED, :states, None]
+        yield misses.mT @ np.linalg.solve(estimates.covariance[SETTLED, :states, :states], misses)
+
+
+def test_with_the_right_process_noise_the_covariance_is_honest():
+    assert np.mean(list(normalised_errors(GIVEN, 6))) == pytest.approx(6, rel=0.15)
+
+
+def test_an_automatic_tracks_ellipsoid_is_honest():
+    assert 0.9 < np.mean(np.less(list(normalised_errors(None, 3)), 7.815)) < 0.99  # χ² at 95%

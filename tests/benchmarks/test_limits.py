@@ -11,6 +11,7 @@ OTHER_KINDS = {
     "survey-grade receiver": Kind(1, 0.03, 14, 2, 25),
     "bus": Kind(30, 2, 14, 1.2, 60, stop=60),
     "jet": Kind(4, 30, 280, 10, 60, corner=0, corner_speed=1, stop_share=0, bend=0.17),
+    "phone": Kind(120, 10, 25, 2, 400, stop_share=0.5, stop=2400),
     "drone": Kind(0.2, 0.3, 12, 6, 6, corner=120),
     "hundred a second": Kind(0.01, 1, 30, 300, 2),
 }

@@ -60,6 +60,19 @@ def test_a_false_fix_after_a_gap_is_left_out(model, first):
 
 
 @either_model
+@pytest.mark.parametrize(("speed", "interval"), [(0, 1), (1.4, 1), (12, 5), (25, 1), (200, 4)])
+@pytest.mark.parametrize("travelled", [0, 0.3, 1], ids="{} of the way".format)
+@pytest.mark.parametrize("false", [1, 2], ids="{} false".format)
+def test_false_fixes_after_a_long_sleep_are_left_out(model, speed, interval, travelled, false):
+    awake = interval * np.arange(80.0)
+    asleep = 30_000 * (np.arange(80) >= 40)
+    positions = straight(awake + travelled * asleep, (0.6 * speed, 0.8 * speed))
+    fixes = noisy(positions, 5)
+    fixes[40 : 40 + false] += np.multiply([30, -14], max(100, speed * interval))
+    assert both(model, awake + asleep, fixes, positions)[2].max() < 25
+
+
+@either_model
 def test_doubted_fixes_are_put_back(model):
     times = np.arange(80.0)
     positions = straight(times)

@@ -71,7 +71,7 @@ def test_an_understated_noise_is_learnt():
 
 def test_spikes_are_not_mistaken_for_noise():
     times = np.arange(600)
-    fixes = noisy(straight(times))
+    fixes = noisy(circling(times, 60, 0.01, 0))
     gappy, spiky = fixes.copy(), fixes.copy()
     gappy[20::3] = np.nan
     spiky[20::3] = noisy(spiky[20::3], 50_000, seed=1)
@@ -90,7 +90,7 @@ def test_after_a_long_gap_a_reliable_sensor_is_believed(off_course):
 
 
 @pytest.mark.parametrize("algorithm", ["1", "1a"])
-def test_a_bank_of_another_algorithm_gives_the_same_track(algorithm):
+def test_another_algorithm_gives_the_same_track(algorithm):
     times = np.arange(80.0)
     fixes = noisy(circling(times, 100, 0.1, 40))
     fixes[25::10] += 900

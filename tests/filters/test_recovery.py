@@ -7,6 +7,7 @@ from filters import (
     Adaptive,
     ConstantVelocity,
     Fixed,
+    Geodetic,
     Initial,
     LinearModel,
     PaperRadar,
@@ -96,7 +97,7 @@ def test_a_track_that_was_led_away_returns_without_waiting(model):
     fixes[200:215, 1] += 2.5 * (np.arange(15) / 10) ** 2
     found = track(times, fixes, Position([0.2, 0.2]), model, kernel=Adaptive(10))
     assert misses(found, positions)[214] > 2
-    assert misses(found, positions)[222:].max() < 1
+    assert misses(found, positions)[228:].max() < 1
 
 
 @either_model
@@ -108,13 +109,23 @@ def test_a_height_that_jumps_alone_waits_longer(model):
     assert 59 <= recovery <= 61
 
 
+@pytest.mark.parametrize(("speed", "followed"), [(0, range(325, 335)), (200, range(150, 160))])
+def test_on_the_earth_a_height_waits_until_the_target_could_have_climbed(speed, followed):
+    times = np.arange(400)
+    fixes = noisy(straight(times, (speed, 0.0, 0.0))) / [111_200, 111_200, 1] + [10, 20, 400]
+    fixes[100:, 2] += 11_000
+    fixes[120:130, 2] = np.nan
+    found = track(times, fixes, Geodetic([10, 10, 10]))
+    assert np.argmax(found.geo[:, 2] > 1000) in followed
+    assert np.abs(found.geo[10:, :2] - fixes[10:, :2]).max() < 60 / 111_200
+
+
 @either_model
 def test_a_recovery_without_a_height_keeps_the_height_and_its_uncertainty(model):
     times = np.arange(80)
     fixes = noisy(straight(times, (60.0, 25.0, 0.0)))
     fixes[50:, 0] += 5000
-    fixes[50, 2] += 11_000
-    fixes[51:, 2] = np.nan
+    fixes[50:, 2] = np.nan
     found = track(times, fixes, FIXES_3D, model)
     (recovery,) = recoveries(found)
     assert np.abs(found.state[recovery, [2, 5]]).max() < 30

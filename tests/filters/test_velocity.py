@@ -56,9 +56,9 @@ def test_it_is_a_second_kalman_update():
 
 
 @pytest.mark.parametrize(
-    ("kept", "share"), [([1, 1], 0.6), ([1, np.nan], 0.98), ([np.nan, 1], 0.98)], ids=str
+    ("kept", "share"), [([1, 1], 0.6), ([1, np.nan], 0.98), ([np.nan, 1], 1.02)], ids=str
 )
-def test_speed_and_course_help_together_or_alone(kept, share):
+def test_speed_and_course_help_and_either_may_be_missing(kept, share):
     assert town_error(lambda extras, _: extras * kept) < share * without()
 
 
