@@ -1,11 +1,11 @@
 """One tracker's socket: it takes scans, and gives the answer to every scan once and in order.
 
-News only says that there is more. The answers are read from the store, so a slow subscriber costs
+News only says how far the scans go. The answers are read from the store, so a slow subscriber costs
 no memory: what is no longer kept is a gap.
 """
 
 import asyncio
-import contextlib
+import math
 from collections.abc import Awaitable, Callable
 from typing import NamedTuple
 
@@ -52,6 +52,7 @@ class ScanStream:
         self._setup: TrackerSetup
         self._epoch = b""
         self._sent = 0
+        self._heard = 0.0  # the highest seq in the news not yet followed; infinite if unknown
 
     async def open(self, after: int | None) -> None:
         """Puts the subscription in force. Call `close` even if this raises."""
@@ -60,15 +61,18 @@ class ScanStream:
         self._setup, stored = opened(self._name, found)
         self._epoch = epoch_of(stored.version)
         self._sent = stored.delivered if after is None else after
-        self._woken.set()
+        self.missed_news()
 
     def close(self) -> None:
         self._hub.leave(self, [news_id(self._name)])
 
     def hear(self, news: News) -> None:
+        seq = news.left_out if news.epoch == self._epoch else 0
+        self._heard = max(self._heard, seq or math.inf)
         self._woken.set()
 
     def missed_news(self) -> None:
+        self._heard = math.inf
         self._woken.set()
 
     async def run(self, next_frame: Callable[[], Awaitable[Frame | Problem | None]]) -> Close:
@@ -80,7 +84,9 @@ class ScanStream:
                 await asyncio.wait([frame, news], return_when=asyncio.FIRST_COMPLETED)
                 if news.done():
                     news = asyncio.ensure_future(self._next_news())
-                    await self._catch_up()
+                    heard, self._heard = self._heard, 0
+                    if heard > self._sent:  # its own scans need no reading back
+                        await self._catch_up()
                 if frame.done():
                     if (content := frame.result()) is None:
                         return Close.GOING_AWAY
@@ -93,8 +99,11 @@ class ScanStream:
             news.cancel()
 
     async def _next_news(self) -> None:
-        with contextlib.suppress(TimeoutError):
-            await asyncio.wait_for(self._woken.wait(), _CATCH_UP_SECONDS)
+        timer = asyncio.get_running_loop().call_later(_CATCH_UP_SECONDS, self.missed_news)
+        try:
+            await self._woken.wait()
+        finally:
+            timer.cancel()
         self._woken.clear()
 
     async def _answer(self, frame: Frame | Problem) -> None:
@@ -117,7 +126,7 @@ class ScanStream:
             try:
                 page = await self._store.scans(self._name, self._sent + 1, last)
             except StoreError:
-                asyncio.get_running_loop().call_later(_STORE_RETRY_SECONDS, self._woken.set)
+                asyncio.get_running_loop().call_later(_STORE_RETRY_SECONDS, self.missed_news)
                 return False
             if page is None or epoch_of(page.version) != self._epoch:
                 raise _Deleted

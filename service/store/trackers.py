@@ -12,15 +12,30 @@ A tracker is a hash, a list of its latest scans, and a place in its bucket's ind
 
 import heapq
 import os
+from hashlib import sha1
 from typing import Any, NamedTuple
 
-from service.store.commits import news_arguments
+from service.store import scripts
+from service.store.commits import Commit, Write, news_arguments
 from service.store.errors import unavailable
 from service.store.keys import BUCKETS, bucket_of
 from service.store.packing import Command
 from service.store.router import Call
-from service.store.scripts import STAGE, script
+from service.store.scripts import SOURCES, STAGE, script
 from service.store.tracks import Claim, Store
+
+
+def _script_with_steps(name: str, **steps: bytes) -> bytes:
+    """A script that calls others, as functions of their KEYS and ARGV."""
+    source = b"".join(
+        b"local function %s(KEYS, ARGV)\n%s\nend\n" % (step.encode(), SOURCES[digest])
+        for step, digest in steps.items()
+    )
+    source += SOURCES.pop(script(name))
+    digest = sha1(source, usedforsecurity=False).hexdigest().encode()
+    SOURCES[digest] = source
+    return digest
+
 
 CREATE = script("tracker_create")
 READ = script("tracker_read")
@@ -29,8 +44,12 @@ CONFIRM = script("tracker_confirm")
 SCANS = script("tracker_scans")
 DELIVERED = script("tracker_delivered")
 DELETE = script("tracker_delete")
+AT_ONCE = _script_with_steps(
+    "tracker_at_once", commit_tracker=COMMIT, commit_tracks=scripts.COMMIT, mark_delivered=DELIVERED
+)
 _TOKEN_BYTES = 8
 _ANY_VERSION = b"*"
+_NO_STEP: Command = (b"EVALSHA", b"", b"0")
 _STAGED_MS = 30_000
 _PAGE_BYTES = 1 << 20  # the store serves nobody else while it copies a page
 
@@ -57,6 +76,11 @@ class Change(NamedTuple):
     state: bytes
     scans: list[bytes]
     keep: int
+
+
+class Committed(NamedTuple):
+    version: bytes
+    tracks: list[bytes] | None  # their new versions, if the scans are delivered too
 
 
 class ScanPage(NamedTuple):
@@ -103,19 +127,30 @@ class TrackerStore:
         return [each and _stored(*each) for each in found]
 
     async def commit(
-        self, name: str, version: bytes, change: Change, holder: bytes
-    ) -> bytes | None:
-        """The new version, or None if another writer came first."""
+        self, name: str, version: bytes, change: Change, holder: bytes, writes: list[Write] | None
+    ) -> Committed | None:
+        """None if another writer came first.
+
+        `writes` are the whole delivery, if it is short and there is no cluster. It then shares
+        the commit's round trip and sync. Those whose comparison fails leave it unfinished.
+        """
         at, new = self._address(name), version[:_TOKEN_BYTES] + os.urandom(_TOKEN_BYTES)
         seq, time, issued, state, scans, keep = change
-        head: Command = (version, new, holder, seq, repr(time).encode(), issued, state)
+        head = (version, new, holder, b"%d" % seq, repr(time).encode(), b"%d" % issued, state)
         staging = self._keys.staged(at.bucket, new.hex().encode())
         staged = await self._stage(at.bucket, staging, scans)
-        keys = (at.tracker, at.scans, staging)
-        command = (b"EVALSHA", COMMIT, len(keys), *keys, *head, keep, staged, *scans[staged:])
+        keys, tail = (at.tracker, at.scans, staging), (b"%d" % keep, b"%d" % staged)
+        command: Command = (b"EVALSHA", COMMIT, b"3", *keys, *head, *tail, *scans[staged:])
+        versions = None
+        if writes is not None:
+            tracks = Commit(self._store.router, self._keys, b"")
+            feeding = tracks.command(at.bucket, writes) if writes else _NO_STEP
+            command = _at_once(command, feeding, self._marking(at, new, seq, b""))
+            versions = tracks.versions(writes)
         call = Call(at.bucket, command, True)
-        if await self._run(call):
-            return new
+        reply = await self._run(call)
+        if reply not in (0, None):
+            return Committed(new, None if reply else versions)
         if call.resent:  # the version found may be one built on this very commit
             raise unavailable("lost its reply")
         return None
@@ -140,8 +175,7 @@ class TrackerStore:
 
     async def mark_delivered(self, name: str, version: bytes, seq: int, lost: bytes) -> None:
         at = self._address(name)
-        arguments: Command = (at.tracker, at.news, version, seq, lost, *self._news(at))
-        await self._run(Call(at.bucket, (b"EVALSHA", DELIVERED, 2, *arguments), True))
+        await self._run(Call(at.bucket, self._marking(at, version, seq, lost), True))
 
     async def delete(self, name: str) -> bool:
         at = self._address(name)
@@ -168,6 +202,10 @@ class TrackerStore:
             size += len(scan)
         return staged
 
+    def _marking(self, at: _Address, version: bytes, seq: int, lost: bytes) -> Command:
+        arguments = (version, b"%d" % seq, lost, *self._news(at))
+        return (b"EVALSHA", DELIVERED, b"2", at.tracker, at.news, *arguments)
+
     def _reading(self, name: str, known: bytes, claim: Claim | None = None) -> Call:
         at = self._address(name)
         return Call(at.bucket, (b"EVALSHA", READ, 1, at.tracker, known, *(claim or (b"", 0))))
@@ -188,6 +226,17 @@ class TrackerStore:
 
     def _news(self, at: _Address) -> tuple[bytes, ...]:
         return news_arguments(self._store.router, self._keys, at.bucket)
+
+
+def _at_once(*steps: Command) -> Command:
+    counts: list[bytes] = []
+    keys: Command = ()
+    arguments: Command = ()
+    for step in steps:
+        end = 3 + int(step[2])
+        counts += b"%d" % (end - 3), b"%d" % (len(step) - end)
+        keys, arguments = keys + step[3:end], arguments + step[end:]
+    return (b"EVALSHA", AT_ONCE, b"%d" % len(keys), *keys, *counts, *arguments)
 
 
 def _stored(version: bytes, config: bytes, *fields: bytes | None) -> StoredTracker:

@@ -6,10 +6,11 @@ the same scans again, at any time, and several at once.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from service.store import CONFLICT, RECORD, Store, StoreError
+from service.store import CONFLICT, RECORD, Store, StoreError, Write
 from service.trackers.result import Result
 from service.trackers.setup import TrackerSetup
 from service.tracking.cache import TrackCache
@@ -33,6 +34,13 @@ class Parcel:
 
     def entries_after(self, seq: int) -> list[bytes]:
         return self.entries[max(0, seq + 1 - seq_of(self.entries[0])) :]
+
+
+class Plan(NamedTuple):
+    """A whole delivery, for the tracker's commit to carry."""
+
+    tracks: list[Track]
+    writes: list[Write]
 
 
 def parcels_of(setup: TrackerSetup, results: Sequence[Result]) -> list[Parcel]:
@@ -62,6 +70,26 @@ class Delivery:
             after, width = numbers[-1], 2 * width
         return free[:count]
 
+    async def plan(self, setup: TrackerSetup, results: Sequence[Result]) -> Plan | None:
+        """None unless one short script can do it all."""
+        entries = sum(len(result.entries) for result in results)
+        if self._store.router.is_cluster or entries > _ENTRIES_AT_ONCE:
+            return None
+        parcels = parcels_of(setup, results)
+        tracks = {parcel.id: self._expected(setup, parcel) for parcel in parcels}
+        if unknown := [track_id for track_id, track in tracks.items() if not track]:
+            tracks |= await self._own(setup, unknown)
+        due = [
+            (p, track) for p in parcels if (track := tracks[p.id]) and p.entries_after(track.seq)
+        ]
+        if len(due) < len(parcels):
+            return None
+        return Plan([track for _, track in due], _writes(setup, due))
+
+    def carried_out(self, plan: Plan, versions: list[bytes]) -> None:
+        for track, write, version in zip(*plan, versions, strict=True):
+            self._remember(track, write, version)
+
     async def deliver(self, setup: TrackerSetup, parcels: list[Parcel]) -> list[int]:
         """Returns the numbers of the ids that a client's own track has taken meanwhile."""
         lost: list[int] = []
@@ -77,12 +105,7 @@ class Delivery:
     async def _write(self, setup: TrackerSetup, pairs: list[tuple[Parcel, Track]]) -> list[Parcel]:
         """Returns the parcels whose tracks were not as expected."""
         due = [(parcel, track) for parcel, track in pairs if parcel.entries_after(track.seq)]
-        writes = fed_writes(
-            setup.tracks,
-            [track for _, track in due],
-            [parcel.entries_after(track.seq) for parcel, track in due],
-            np.array([parcel.origin for parcel, _ in due]),
-        )
+        writes = _writes(setup, due)
         if self._store.waits_for_replicas:  # they may still lack an earlier delivery
             done = [(p, track) for p, track in pairs if not p.entries_after(track.seq)]
             due += done
@@ -95,12 +118,15 @@ class Delivery:
             if outcome is CONFLICT:
                 again.append(parcel)
             else:
-                # Not in place: a commit of the same track may be under way.
-                version, record = outcome, write[RECORD]
-                self._cache.put(
-                    Track(track.id, track.address, track.setup, version, record, b"", track.meta)
-                )
+                self._remember(track, write, outcome)
         return again
+
+    def _remember(self, track: Track, write: Write, version: bytes) -> None:
+        # Not in place: a commit of the same track may be under way.
+        record = write[RECORD]
+        self._cache.put(
+            Track(track.id, track.address, track.setup, version, record, b"", track.meta)
+        )
 
     async def _own(self, setup: TrackerSetup, ids: list[str]) -> dict[str, Track | None]:
         """Each track as it is stored, a blank one if it is not, or None if it is another's."""
@@ -130,6 +156,15 @@ class Delivery:
             if isinstance(each, StoreError):
                 raise each
         return list(found)
+
+
+def _writes(setup: TrackerSetup, due: list[tuple[Parcel, Track]]) -> list[Write]:
+    return fed_writes(
+        setup.tracks,
+        [track for _, track in due],
+        [parcel.entries_after(track.seq) for parcel, track in due],
+        np.array([parcel.origin for parcel, _ in due]),
+    )
 
 
 def _in_groups(parcels: list[Parcel]) -> Iterator[list[Parcel]]:

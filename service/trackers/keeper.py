@@ -7,18 +7,17 @@ from array import array
 from typing import NamedTuple
 
 from service.runtime.offload import offload
-from service.schemas.limits import MAX_PAGE, MIB
+from service.schemas.limits import MAX_PAGE
 from service.schemas.problems import Problem, shown
 from service.store import Claim, Store, StoreError, epoch_of
-from service.store.trackers import StoredTracker, TrackerStore
+from service.store.trackers import Change, StoredTracker, TrackerStore
 from service.trackers.delivery import Delivery, parcels_of
+from service.trackers.latest import Latest
 from service.trackers.progress import FORMAT
 from service.trackers.result import Result, work_in
 from service.trackers.setup import TrackerSetup, tracker_setup
 from service.tracking.cache import TrackCache
 
-_CACHED_BYTES = 64 * MIB
-_CACHED_STATES = 1000
 _SWEEP_SECONDS = 60.0
 _SWEEP_AGAIN_SECONDS = 1.0
 
@@ -50,21 +49,54 @@ class Keeper:
     def __init__(self, store: Store, cache: TrackCache) -> None:
         self.store = TrackerStore(store)
         self.delivery = Delivery(store, cache)
-        self._states: dict[str, tuple[bytes, bytes]] = {}
+        self._latest = Latest()
         self._needs_sweep = asyncio.Event()
 
     async def open(self, name: str, claim: Claim | None = None) -> Opened:
         """As it stands in the store, which leaves out a state that this worker has."""
-        version, state = self._states.get(name, (b"", b""))
-        setup, stored = opened(name, await self.store.read(name, version, claim))
-        return Opened(setup, stored._replace(state=state) if stored.version == version else stored)
+        known = self._latest.get(name)
+        setup, stored = opened(
+            name, await self.store.read(name, known.version if known else b"", claim)
+        )
+        if known and known.version == stored.version:
+            stored = stored._replace(state=known.state)
+        return Opened(setup, stored)
 
-    def remember(self, name: str, version: bytes, state: bytes) -> None:
-        self._states.pop(name, None)
-        self._states[name] = version, state
-        size = sum(len(state) for _, state in self._states.values())
-        while size > _CACHED_BYTES or len(self._states) > _CACHED_STATES:
-            size -= len(self._states.pop(next(iter(self._states)))[1])
+    def guess(self, name: str) -> Opened | None:
+        """As it probably stands, which saves a read. Only a commit on it shows that it does."""
+        stored = self._latest.guess(name)
+        return stored and opened(name, stored)
+
+    async def commit(
+        self, tracker: Opened, change: Change, results: list[Result], holder: bytes
+    ) -> bool:
+        """Commits scans and delivers them. False if another worker came first."""
+        setup, stored = tracker
+        plan = await self.delivery.plan(setup, results)
+        writes = plan.writes if plan else None
+        try:
+            done = await self.store.commit(setup.name, stored.version, change, holder, writes)
+        except StoreError:
+            self.sweep_soon()  # it may have applied
+            raise
+        if done is None:
+            return False
+        lost = b""
+        if plan and done.tracks is not None:
+            self.delivery.carried_out(plan, done.tracks)
+        else:
+            lost = await self._deliver(setup, done.version, change.seq, results)
+        now = stored._replace(
+            version=done.version,
+            seq=change.seq,
+            time=change.time,
+            issued=change.issued,
+            delivered=change.seq,
+            lost=lost,
+            state=change.state,
+        )
+        self._latest.put(setup.name, stored.version, now)
+        return True
 
     async def results(self, tracker: Opened, first: int, last: int) -> list[Result]:
         """Those of them that are still kept."""
@@ -85,12 +117,12 @@ class Keeper:
             results = await self.results(tracker, stored.delivered + 1, stored.seq)
             # No track may get a scan that a failover has taken, or could take, from its tracker.
             if await self.store.confirm(setup.name, stored.version):
-                lost = await self.deliver(setup, stored.version, stored.seq, results)
+                lost = await self._deliver(setup, stored.version, stored.seq, results)
                 return Opened(setup, stored._replace(delivered=stored.seq, lost=lost))
             tracker = await self.open(setup.name)
         return tracker
 
-    async def deliver(
+    async def _deliver(
         self, setup: TrackerSetup, version: bytes, seq: int, results: list[Result]
     ) -> bytes:
         """Returns the lost ids' numbers, packed."""

@@ -73,8 +73,17 @@ class Scanning:
     async def _persist(
         self, name: str, scans: list[Fields], is_array: bool
     ) -> tuple[Opened, Batch, list[Result]]:
-        deadline = time.monotonic() + _PATIENCE_SECONDS
         claim, conflicts = Claim(os.urandom(8), 0), 0
+        # Beside an array's work a read costs little, and a wrong guess much.
+        if len(scans) == 1 and (guess := self._keeper.guess(name)):
+            try:
+                if done := await self._attempt(guess, scans, is_array, claim.holder, True):
+                    return guess, *done
+            except StoreError:
+                raise
+            except Problem:
+                pass  # the tracker may be another by now
+        deadline = time.monotonic() + _PATIENCE_SECONDS
         while (started := time.monotonic()) < deadline:
             tracker = await self._keeper.open(name, claim)
             if tracker.stored.is_leased:
@@ -92,9 +101,14 @@ class Scanning:
         raise Problem(503, f"tracker {shown(name)} is busy with other scans; try again shortly")
 
     async def _attempt(
-        self, tracker: Opened, scans: list[Fields], is_array: bool, holder: bytes
+        self,
+        tracker: Opened,
+        scans: list[Fields],
+        is_array: bool,
+        holder: bytes,
+        is_guess: bool = False,
     ) -> tuple[Batch, list[Result]] | None:
-        """Gives a result for each scan; None if another worker came first."""
+        """Gives a result for each scan; None if another worker came first, or may have."""
         keeper, (setup, stored) = self._keeper, tracker
         cost = len(scans) * (_SCAN_COST + _STATE_COST * len(stored.state))
         cost += _DETECTION_COST * sum(len(scan["detections"]) for scan in scans)
@@ -108,16 +122,9 @@ class Scanning:
         if batch.has_changes:
             ids = await keeper.delivery.free_ids(setup, stored.issued, new_tracks)
             change = await offload(cost / 2, lambda: batch.conclude(ids, stored.issued))
-            try:
-                version = await keeper.store.commit(setup.name, stored.version, change, holder)
-            except StoreError:
-                keeper.sweep_soon()  # it may have applied
-                raise
-            if version is None:
+            if not await keeper.commit(tracker, change, batch.results, holder):
                 return None
-            keeper.remember(setup.name, version, change.state)
-            await keeper.deliver(setup, version, change.seq, batch.results)
-        elif not await keeper.store.confirm(setup.name, stored.version):
+        elif is_guess or not await keeper.store.confirm(setup.name, stored.version):
             return None  # a duplicate acknowledges an earlier commit, which must still stand
         by_seq = earlier | {result.seq: result for result in batch.results}
         return batch, [
