@@ -18,5 +18,5 @@ def make_plan(headers: Headers, separator: str | None, own_columns: int) -> Plan
     quality.find_fix_column(plan, headers)
     identity.choose_track(plan, headers, is_csv=bool(separator))
     coordinates.suspect_degrees(plan, headers)
-    measured.choose_aids(plan, headers)
+    measured.choose_aids(plan, headers, identity.ignored_ids(plan, headers))
     return plan

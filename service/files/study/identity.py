@@ -48,6 +48,18 @@ def choose_track(plan: Plan, headers: Headers, *, is_csv: bool) -> None:
         plan.columns["id"] = headers.column("id", keys[0])
 
 
+def ignored_ids(plan: Plan, headers: Headers) -> set[int]:
+    """The track columns of rows that are read as detections: a `track` of ids is no course."""
+    if not headers.options.unlabelled:
+        return set()
+    grouping, ranked = Grouping(plan, headers), headers.ranked("track")
+    return {
+        place
+        for place in set(ranked) & set(headers.ranked("course"))
+        if not _holds_headings(plan, headers, grouping, place, [p for p in ranked if p != place])
+    }
+
+
 def _plausible(plan: Plan, headers: Headers, grouping: Grouping, ranked: list[int]) -> list[int]:
     places = list(ranked)
     for place in ranked:

@@ -35,13 +35,14 @@ def choose_components(plan: Plan, headers: Headers) -> None:
             plan.columns[field] = headers.column(field, only(headers, field, places))
 
 
-def choose_aids(plan: Plan, headers: Headers) -> None:
+def choose_aids(plan: Plan, headers: Headers, ignored: set[int]) -> None:
     """These take what is left, and never stop a file from being read."""
     for field in dict.fromkeys(name for kind in plan.kinds for name in kind.aids):
         if field in plan.columns or not headers.takes(field):
             continue
         for place in headers.ranked(field):
-            if field in headers.named or (place not in plan.used() and not headers.is_empty(place)):
+            is_left = place not in plan.used() and place not in ignored
+            if field in headers.named or (is_left and not headers.is_empty(place)):
                 _take_aid(plan, headers, field, place)
             if field in plan.columns:
                 break

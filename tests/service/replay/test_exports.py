@@ -240,6 +240,21 @@ def test_a_given_sensor_gets_its_speed_in_the_unit_that_agrees(converted):
     )
 
 
+@pytest.mark.parametrize(
+    ("header", "template", "has_course"),
+    [
+        ("track,time,lat,lon", "21{target},{time},{lat},{lon}", False),
+        ("track,time,lat,lon", "ship {target},{time},{lat},{lon}", False),
+        ("hex,track,time,lat,lon", "abc12{target},{course:.0f},{time},{lat},{lon}", True),
+    ],
+)
+def test_the_ids_of_detections_are_not_their_courses(converted, header, template, has_course):
+    sensor = {"type": "geodetic", "std": [2, 2], "velocity_std": 1}
+    content = written(header, template, journey(2))
+    rows, _ = converted(content, config={"sensor": sensor}, associate=True, max_speed=30)
+    assert ("course" in rows[0]) == has_course
+
+
 def test_a_transponders_altitude_is_in_feet(converted):
     content = written("time,icao24,lat,lon,altitude", "{time},abc,{lat},{lon},{feet}", journey())
     assert float(converted(content)[0][0]["alt"]) == pytest.approx(914.4)
