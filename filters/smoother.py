@@ -8,6 +8,7 @@ from filters.numeric.jit import Array
 from filters.packed.constants import ROW_TIME
 from filters.packed.estimate import Status
 from filters.smoothing.hindsight import trace
+from filters.smoothing.review import mark_excursions, mark_false_wakings, still_believed
 from filters.smoothing.rts import sweep
 from filters.tracking.track_filter import TrackFilter, join_matrices
 
@@ -41,10 +42,16 @@ def smooth(
     own = {places[index]: each for index, each in (matrices or {}).items() if index in places}
     if hindsight and tf.adaptive:
         line, steps = trace(tf, rows[good], smoothed[good], own, tf.origin_of(draft))
+        if tf.timed:
+            mark_false_wakings(line[:, layout.status], steps)
+            mark_excursions(tf, line, steps)
     else:
         times = np.fmax.accumulate(rows[good, ROW_TIME], dtype=np.float64)
         line, steps = smoothed[good], np.nan_to_num(np.diff(times, prepend=times[0]))
     sweep(tf.constants, draft, steps, *join_matrices(own, len(good)), line)
+    if hindsight and tf.automatic:
+        believed = still_believed(tf, smoothed[good], line, steps)
+        line[believed] = smoothed[good[believed]]
     for part in (slice(layout.state.start, layout.cholesky.stop), layout.geo):
         smoothed[good[:-1], part] = line[:-1, part]
     return smoothed

@@ -10,7 +10,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from filters.earth.frame import report
-from filters.mixture.tuning import PRIOR_ROWS, PROOF
 from filters.numeric.gaussian import belief_size
 from filters.numeric.jit import Array, entry, view
 from filters.numeric.linalg import copy, line
@@ -21,9 +20,9 @@ from filters.tracking.starting import frame_of
 from filters.tracking.track_filter import TrackFilter
 
 NUMBERS_AT_ONCE = 1 << 20  # of the memories that are held while tracing
-# A line's own statuses: it went on, jumped, or began again because its start was false. That start
-# is the track's own, or where it woke after a gap.
-WENT_ON, JUMPED, BEGAN_AGAIN, WOKE = Status.UPDATED.value, Status.RECOVERED.value, -1, -2
+# A line's own statuses: it went on, jumped, or began again because what came before was false:
+# back to the track's start, or to where it strayed.
+WENT_ON, JUMPED, BEGAN_AGAIN, STRAYED = Status.UPDATED.value, Status.RECOVERED.value, -1, -2
 
 
 def trace(
@@ -54,18 +53,7 @@ def trace(
     for part, start in zip(reversed(parts), reversed(starts), strict=False):
         again, memories = run(part, start, keeping=True)
         index = _trace(tf.constants, memories, again, radians, index, traced[part], steps[part])
-    if tf.timed:
-        _mark_false_wakings(traced[:, STATUS], steps)
     return traced, steps
-
-
-def _mark_false_wakings(status: Array, steps: Array) -> None:
-    """A gap leaves a track as open as a new one, so a jump just after it is a second start."""
-    for jump in np.flatnonzero(status == JUMPED):
-        for first in range(jump - 1, max(0, jump - int(PROOF) - 1), -1):
-            if steps[first] > PRIOR_ROWS * steps[first + 1 : jump + 1].sum():
-                status[first], status[jump] = WOKE, BEGAN_AGAIN
-                break
 
 
 @entry("i8(f8[::1], f8[:,::1], f8[:,::1], f8[::1], i8, f8[:,::1], f8[::1])")

@@ -25,7 +25,7 @@ from filters.numeric.linalg import (
 )
 from filters.packed.constants import Plan, as_plan
 from filters.packed.estimate import BELIEF, GEO_SIZE, PROCESS_NOISE, STATUS, Status
-from filters.smoothing.hindsight import BEGAN_AGAIN, WOKE
+from filters.smoothing.hindsight import BEGAN_AGAIN, STRAYED
 from filters.tracking.starting import frame_of
 
 # A prediction is taken to be uncertain by at least these parts of its spread and of its size.
@@ -50,13 +50,13 @@ def sweep(
             later = line(estimates, following)
             start, end = (ends[following], ends[following + 1]) if len(ends) else (0, 0)
             build_motion(constants, steps[following], view(matrices, start, (end - start,)), motion)
-            disowned = later[STATUS] == BEGAN_AGAIN or (disowned and later[STATUS] != WOKE)
+            disowned |= later[STATUS] == BEGAN_AGAIN
             if disowned:
                 disowned = _forget(plan, memory, steps[following], later, estimate)
             if disowned or later[STATUS] != BEGAN_AGAIN:
                 _improve(plan, memory, motion, later, estimate)
-        began = estimate[STATUS] in (Status.STARTED.value, Status.RECOVERED.value)
-        following = -1 if began else k
+        began = estimate[STATUS] in (Status.STARTED.value, Status.RECOVERED.value, STRAYED)
+        following, disowned = -1 if began else k, disowned and estimate[STATUS] != STRAYED
 
 
 @compiled

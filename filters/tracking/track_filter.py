@@ -56,6 +56,8 @@ class TrackFilter:
         self.labels = dynamics.labels
         self.axes = dynamics.axes
         self.adaptive = isinstance(kernel, Adaptive)
+        self.patience = kernel.patience if isinstance(kernel, Adaptive) else 0.0
+        self.automatic = dynamics.process_noise is None
         self.timed = bool(derivatives)
         self.on_earth = self._sensors[0].on_earth
         self.sensor_sizes = tuple(len(sensor.H) for sensor in self._sensors)
@@ -79,7 +81,7 @@ class TrackFilter:
         self._format_1 = Format1(
             len(self.labels),
             self.measured,
-            automatic=dynamics.process_noise is None,
+            automatic=self.automatic,
             adaptive=self.adaptive,
             on_earth=self.on_earth,
         )

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.accuracy import ordinary
 from filters import ConstantVelocity, Geodetic, Position, Status, TrackFilter
 from filters.smoother import smooth
 from filters.smoothing import hindsight
@@ -80,6 +81,31 @@ def test_doubted_fixes_are_put_back(model):
     status, _, smoothed = both(model, times, noisy(positions, 5), positions)
     assert (status[40:42] == Status.OUTLIER).all()
     assert smoothed.max() < 15
+
+
+@either_model
+def test_an_offset_that_outlasted_the_patience_is_left_out_once_it_has_ended(model):
+    times = np.arange(100.0)
+    fixes = noisy(straight(times), 5)
+    fixes[60:70, 0] += 2000
+    _, filtered, smoothed = both(model, times, fixes, straight(times))
+    assert filtered[69] > 1900
+    assert smoothed.max() < 60
+
+
+def test_a_day_away_from_home_is_kept():
+    times, positions = 300 * np.arange(200.0), np.zeros((200, 2))
+    positions[120:180] = 40_000
+    assert both(ConstantVelocity(), times, noisy(positions, 5), positions)[2].max() < 25
+
+
+@pytest.mark.parametrize("name", ["town_30s", "town_120s", "long_parking"])
+def test_honest_sparse_fixes_are_kept(name):
+    for seed in range(40):
+        feed = ordinary.simulate(name, seed)
+        unit = 5 / feed.std
+        off = both(ConstantVelocity(), feed.time, unit * feed.measured, unit * feed.truth)[2]
+        assert off.max() < 30
 
 
 def test_a_long_track_is_traced_in_pieces_to_the_same_result(monkeypatch):
