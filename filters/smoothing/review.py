@@ -11,7 +11,7 @@ from filters.tracking.track_filter import TrackFilter
 
 def mark_false_wakings(status: Array, steps: Array) -> None:
     """A gap leaves a track as open as a new one, so a jump just after it is a second start."""
-    for jump in np.flatnonzero(status == JUMPED):
+    for jump in np.flatnonzero(status == JUMPED).tolist():
         for first in range(jump - 1, max(0, jump - int(PROOF) - 1), -1):
             if steps[first] > PRIOR_ROWS * steps[first + 1 : jump + 1].sum():
                 status[first], status[jump] = STRAYED, BEGAN_AGAIN
