@@ -26,7 +26,8 @@ JOINT = "\n"
 _NO_ID = ("", "N/A", "n/a", "#N/A")
 # Pasted text brings no-break and zero-width spaces, which would split a track in two.
 _LOOKALIKES = str.maketrans("\xa0\u2007\u202f", "   ", "\u200b\u2060")
-_AS_A_FLOAT = re.compile(r"(0|[1-9]\d*)[.,]0")
+# In 1,000 the mark may part thousands.
+_AS_A_FLOAT = re.compile(r"(?!\d{1,3}[.,]000$)(0|[1-9]\d*)[.,]0+")
 _ROUNDED = re.compile(r"(\d)[.,](\d+)[Ee]\+(\d\d)")
 # What devices send for "unknown" lies outside these: AIS has a course of 360, and iOS of -1.
 _KNOWN: dict[str, Callable[[float], bool]] = {

@@ -15,7 +15,7 @@ from service.files.cells import (
 from service.files.columns import Column
 from service.files.numbers import number_reader, tidied
 from service.files.options import ReadOptions, shown
-from service.files.plan import Plan
+from service.files.plan import HEMISPHERES, Plan
 from service.files.text import as_western
 
 Row = dict[str, Any]
@@ -118,7 +118,9 @@ class RowReader:
     def _joined(self, record: Sequence[str]) -> list[str]:
         cells, columns = list(record), self._plan.columns
         for name, place in self._plan.hemispheres.items():
-            if cells[columns[name].place].strip():
+            angle, letter = cells[columns[name].place].strip(), cells[place].strip().upper()
+            # Some loggers write the sign as well as its letter.
+            if angle and not (angle.startswith("-") and letter == HEMISPHERES[name][1]):
                 cells[columns[name].place] += cells[place]
         if time_is_joined(self._plan):
             cells[columns["time"].place] = joined_time(self._plan, record.__getitem__)

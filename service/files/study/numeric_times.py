@@ -43,9 +43,11 @@ def unit_of(headers: Headers, column: Column, decimal: str | None, date: int | N
     if _could_be_a_clock(headers, column):
         has_six_digits = all(cell[:6].isdigit() and len(cell) > 5 for cell in cells)
         dates = [] if date is None else headers.cells(date)
-        has_its_steps = _steps_like_a_clock(times)
-        beside_digits = times[0] >= _ROUND_ORIGINS and any(as_digits(d).isdigit() for d in dates)
-        if sum((has_six_digits, has_its_steps, bool(dates), beside_digits)) > 1:
+        is_past_origin = times[0] >= _ROUND_ORIGINS
+        has_its_steps = (is_past_origin or bool(dates)) and _steps_like_a_clock(times)
+        beside_digits = is_past_origin and any(as_digits(d).isdigit() for d in dates)
+        wraps = times[-1] > DAY and _starts_again_each_day(headers, column, decimal, date)
+        if sum((has_six_digits, has_its_steps, bool(dates), beside_digits, wraps)) > 1:
             return CLOCK_DIGITS
         if has_its_steps:
             raise _hardly_seconds(cells[0], column, "hours, minutes and seconds", "hhmmss")
@@ -54,11 +56,7 @@ def unit_of(headers: Headers, column: Column, decimal: str | None, date: int | N
         raise _hardly_seconds(cells[0], column, _FRACTIONS[name], name)
     if _are_spreadsheet_days(times):
         raise _hardly_seconds(cells[0], column, "a spreadsheet's date serial number", "excel")
-    if (
-        date is not None
-        and times[-1] <= DAY
-        and _starts_again_each_day(headers, column, decimal, date)
-    ):
+    if times[-1] <= DAY and _starts_again_each_day(headers, column, decimal, date):
         return TIME_OF_DAY
     steps = [b - a for a, b in pairwise(times)]
     if len(steps) > 4 and times[0] < _UNIX_YEARS[0] / 2 and median(steps) >= _LONG_STEP:
@@ -121,7 +119,7 @@ def _steps_like_a_clock(times: Sequence[float]) -> bool:
         usual = median(steps)
         return sum(usual / 2 < step < 1.5 * usual for step in steps)
 
-    if len(times) < 6 or times[0] < _ROUND_ORIGINS:
+    if len(times) < 6:
         return False
     as_clock = [time // 10_000 * 3600 + time // 100 % 100 * 60 + time % 100 for time in times]
     if usual_steps(as_clock) > max(usual_steps(times), 0.7 * len(times)):
@@ -138,7 +136,11 @@ def _are_spreadsheet_days(times: Sequence[float]) -> bool:
     return finer_than_milliseconds and median(b - a for a, b in pairwise(times)) < 0.05
 
 
-def _starts_again_each_day(headers: Headers, time: Column, decimal: str | None, date: int) -> bool:
+def _starts_again_each_day(
+    headers: Headers, time: Column, decimal: str | None, date: int | None
+) -> bool:
+    if date is None:
+        return False
     rows = (cells for _, cells in headers.records() if max(date, time.place) < len(cells))
     for before, after in pairwise(rows):
         if before[date] != after[date]:

@@ -7,7 +7,7 @@ from service.files.numbers import tidied
 from service.files.plan import Plan
 
 _IN_WORDS = frozenset(
-    {"no fix", "nofix", "no_fix", "no-fix", "no gps", "no signal", "fix not valid"}
+    {"no fix", "nofix", "no_fix", "no-fix", "no gps", "no signal", "fix not valid", "nosoln"}
 )
 # Under `status` these could be about anything. V is NMEA's "void", beside A for "active".
 _IN_BRIEF = frozenset({"0", "0.0", "false", "f", "no", "n", "none", "invalid", "void", "v"})

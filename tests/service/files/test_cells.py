@@ -123,6 +123,12 @@ def test_hemispheres_in_columns_of_their_own():
     assert (row["lat"], row["lon"]) == (-33.5, -70.25)
 
 
+def test_a_sign_beside_a_column_of_hemispheres_must_agree():
+    row, bad = rows("track,time,lat,NS,lon,EW\na,0,-33.5,S,-70.25,W\na,1,-33.5,N,70.25,W")
+    assert (row["lat"], row["lon"]) == (-33.5, -70.25)
+    assert isinstance(bad, BadRow)
+
+
 @pytest.mark.parametrize("missing", ["", "N/A", "NaN", "null", "-", "#N/A"])
 def test_a_missing_component_is_null(missing):
     assert column_of("y", f"track,time,x,y\na,0,1,{missing}") == [None]

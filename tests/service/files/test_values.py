@@ -1,5 +1,7 @@
 """What a column's values say against its header."""
 
+from datetime import datetime, timedelta
+
 import pytest
 
 from service.files import BadRow, FileError
@@ -11,7 +13,9 @@ def logged(header, template, steps=30, **options):
     return rows(written(header, template, journey(steps=steps)), default_track="solo", **options)
 
 
-@pytest.mark.parametrize("spelling", ["111", "111.0", "1.11E+02", "1.110e+02"])
+@pytest.mark.parametrize(
+    "spelling", ["111", "111.0", "111.00", "111.000000", "1.11E+02", "1.110e+02"]
+)
 def test_a_whole_number_is_one_track_however_a_float_is_written(spelling):
     assert column_of("track", f"mmsi,time,x\n{spelling},0,1") == ["111"]
 
@@ -20,6 +24,10 @@ def test_other_ids_stay_as_they_are_and_a_rounded_one_is_refused():
     first, second, bad = rows("mmsi,time,x\n1.10,0,1\n007.0,0,1\n2.35E+08,0,1")
     assert (first["track"], second["track"]) == ("1.10", "007.0")
     assert "rounded" in bad.reason
+
+
+def test_three_zeros_that_may_be_a_thousand_stay():
+    assert column_of("track", "mmsi,time,x\n1.000,0,1\n1,0,1\na,0,1") == ["1.000", "1", "a"]
 
 
 def test_a_snapshot_with_one_row_for_each_id_is_many_tracks():
@@ -49,6 +57,7 @@ def test_an_empty_track_column_gives_way():
         ("Fix Quality", "1", "0"),
         ("status", "A", "V"),
         ("status", "3D", "No Fix"),
+        ("GPSfix", "3DDiff", "NoSoln"),
     ],
 )
 def test_a_row_that_the_receiver_disowns_is_set_aside(header, good, bad):
@@ -98,6 +107,20 @@ def test_seconds_with_a_gap_are_no_clock():
 def test_a_clock_that_has_lost_its_leading_zero():
     read = logged("date,time,x", "{at:%y%m%d}.0,{at.hour}{at:%M%S},1", steps=3)
     assert [row["time"] for row in read] == [START, START + 2, START + 4]
+
+
+@pytest.mark.parametrize("date", ["%y%m%d", "%Y-%m-%d"])
+@pytest.mark.parametrize("first", ["2024-03-14 23:59:30", "2024-03-14 00:00:30"])
+def test_a_clock_that_has_lost_its_zeros_around_midnight(date, first):
+    moments = [datetime.fromisoformat(f"{first}Z") + timedelta(seconds=5 * n) for n in range(14)]
+    lines = [f"a,{at:{date}},{int(f'{at:%H%M%S}')},1\n" for at in moments]
+    content = "track,date,time,x\n" + "".join(lines)
+    assert column_of("time", content) == [at.timestamp() for at in moments]
+
+
+def test_seconds_from_a_start_beside_a_date_are_no_clock():
+    content = "track,date,time,x\n" + "".join(f"a,240314,{t},1\n" for t in range(40))
+    assert column_of("time", content) == list(range(40))
 
 
 def test_six_digits_are_read_in_the_order_that_keeps_days_together():
