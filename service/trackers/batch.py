@@ -130,16 +130,16 @@ class Batch:
 
         estimates, taken = outcome.estimates, outcome.detections
         estimates[seqs == 1, tracks.filter.layout.status] = Status.STARTED
-        rows = np.vstack([scan.rows, scan.blank])[taken]
+        rows = np.concatenate((scan.rows, scan.blank[None]))[taken]
         entries = (
             tracks.entries.pack(Columns(seqs.astype(float), rows, estimates)) if listed else []
         )
         if scan.extras:
             pairs = zip(entries, taken.tolist(), strict=True)
             entries = [entry + scan.extras.get(row, b"") for entry, row in pairs]
-        assignments = np.zeros(len(scan.rows), np.int64)
-        assignments[taken[taken >= 0]] = ids[taken >= 0]
-        order = np.argsort(ids)
+        assignments = np.zeros(len(scan.rows) + 1, np.int64)  # the last is for the blank row
+        assignments[taken] = ids
+        order = ids.argsort()
         return Result(
             seq,
             scan.blank,
@@ -149,7 +149,7 @@ class Batch:
             outcome.origins[order],
             [entries[index] for index in order.tolist()],
             scan.rows,
-            assignments,
+            assignments[:-1],
             outcome.owners,
             np.array(sorted(ended), np.int64),
         )

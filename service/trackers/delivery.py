@@ -36,6 +36,9 @@ class Parcel:
         return self.entries[max(0, seq + 1 - seq_of(self.entries[0])) :]
 
 
+_Due = tuple[Parcel, Track, list[bytes]]  # with the entries that it lacks
+
+
 class Plan(NamedTuple):
     """A whole delivery, for the tracker's commit to carry."""
 
@@ -79,12 +82,10 @@ class Delivery:
         tracks = {parcel.id: self._expected(setup, parcel) for parcel in parcels}
         if unknown := [track_id for track_id, track in tracks.items() if not track]:
             tracks |= await self._own(setup, unknown)
-        due = [
-            (p, track) for p in parcels if (track := tracks[p.id]) and p.entries_after(track.seq)
-        ]
+        due = _due([(parcel, track) for parcel in parcels if (track := tracks[parcel.id])])
         if len(due) < len(parcels):
             return None
-        return Plan([track for _, track in due], _writes(setup, due))
+        return Plan([track for _, track, _ in due], _writes(setup, due))
 
     def carried_out(self, plan: Plan, versions: list[bytes]) -> None:
         for track, write, version in zip(*plan, versions, strict=True):
@@ -104,15 +105,15 @@ class Delivery:
 
     async def _write(self, setup: TrackerSetup, pairs: list[tuple[Parcel, Track]]) -> list[Parcel]:
         """Returns the parcels whose tracks were not as expected."""
-        due = [(parcel, track) for parcel, track in pairs if parcel.entries_after(track.seq)]
+        due = _due(pairs)
         writes = _writes(setup, due)
         if self._store.waits_for_replicas:  # they may still lack an earlier delivery
-            done = [(p, track) for p, track in pairs if not p.entries_after(track.seq)]
+            done: list[_Due] = [(p, t, []) for p, t in pairs if not p.entries_after(t.seq)]
             due += done
-            writes += [track.write(track.record, []) for _, track in done]
+            writes += [track.write(track.record, []) for _, track, _ in done]
         outcomes = await self._store.commit(writes) if writes else []
         again = []
-        for (parcel, track), write, outcome in zip(due, writes, outcomes, strict=True):
+        for (parcel, track, _), write, outcome in zip(due, writes, outcomes, strict=True):
             if isinstance(outcome, StoreError):
                 raise outcome
             if outcome is CONFLICT:
@@ -158,12 +159,16 @@ class Delivery:
         return list(found)
 
 
-def _writes(setup: TrackerSetup, due: list[tuple[Parcel, Track]]) -> list[Write]:
+def _due(pairs: list[tuple[Parcel, Track]]) -> list[_Due]:
+    return [(p, track, entries) for p, track in pairs if (entries := p.entries_after(track.seq))]
+
+
+def _writes(setup: TrackerSetup, due: list[_Due]) -> list[Write]:
     return fed_writes(
         setup.tracks,
-        [track for _, track in due],
-        [parcel.entries_after(track.seq) for parcel, track in due],
-        np.array([parcel.origin for parcel, _ in due]),
+        [track for _, track, _ in due],
+        [entries for _, _, entries in due],
+        np.array([parcel.origin for parcel, _, _ in due]),
     )
 
 

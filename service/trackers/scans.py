@@ -49,8 +49,8 @@ def _read_scan(setup: TrackerSetup, fields: Fields, now: float) -> Scan:
     shared["time"] = row.time
     blank = np.frombuffer(row.row)
     rows, extras, _ = _measurements(setup, detections, shared, now)
-    if (lacking := np.argwhere(np.isnan(rows[:, 2 : 2 + len(position)]))).size:
-        index, component = lacking[0].tolist()
+    if (lacking := np.isnan(rows[:, 2 : 2 + len(position)])).any():
+        index, component = np.argwhere(lacking)[0].tolist()
         raise bad_field(f"detections[{index}].{position[component]}", None, "a number")
     prints = [_print(b"rows", blank.tobytes(), rows.tobytes())]
     if fields.get("id") is not None:
