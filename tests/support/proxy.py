@@ -10,7 +10,7 @@ class Relay:
         self.target = port  # of new connections, as with a name that is pointed elsewhere
         self._round_trip = round_trip
         self._loop = asyncio.new_event_loop()
-        self._tasks = set()
+        self._closing = asyncio.Event()
         self._marker = None
         self.replies_to_lose = 0
         starting = asyncio.start_server(self._relay, "127.0.0.1", 0, ssl=tls)
@@ -24,11 +24,14 @@ class Relay:
         self._marker, self.replies_to_lose = marker, count
 
     def close(self):
+        """Leaves nothing open: its ResourceWarning would fail whichever test next collects."""
+
         async def stop():
+            self._loop.remove_reader(self._server.sockets[0].fileno())
+            self._closing.set()
+            while others := asyncio.all_tasks() - {asyncio.current_task()}:
+                await asyncio.wait(others)
             self._server.close()
-            for task in self._tasks:
-                task.cancel()
-            await asyncio.sleep(0.05)
 
         asyncio.run_coroutine_threadsafe(stop(), self._loop).result()
         self._loop.call_soon_threadsafe(self._loop.stop)
@@ -36,7 +39,13 @@ class Relay:
         self._loop.close()
 
     async def _relay(self, client_reader, client):
-        store_reader, store = await asyncio.open_connection("127.0.0.1", self.target)
+        with contextlib.ExitStack() as ends, contextlib.suppress(OSError):
+            ends.callback(client.transport.abort)
+            store_reader, store = await asyncio.open_connection("127.0.0.1", self.target)
+            ends.callback(store.transport.abort)
+            await self._pass_on(client_reader, client, store_reader, store)
+
+    async def _pass_on(self, client_reader, client, store_reader, store):
         await asyncio.sleep(3 * self._round_trip)  # as TCP's and TLS's handshakes take
         doomed = False
 
@@ -55,10 +64,10 @@ class Relay:
 
         async def until_broken(direction):
             with contextlib.suppress(OSError):
-                await direction
+                await direction()
 
-        both = [asyncio.create_task(until_broken(each)) for each in (requests(), replies())]
-        self._tasks.update(both)
-        await asyncio.wait(both, return_when=asyncio.FIRST_COMPLETED)
-        client.transport.abort()
-        store.transport.abort()
+        waits = (until_broken(requests), until_broken(replies), self._closing.wait())
+        tasks = list(map(asyncio.create_task, waits))
+        await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        for task in tasks:
+            task.cancel()
