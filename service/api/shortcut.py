@@ -1,4 +1,4 @@
-"""Takes measurements past FastAPI's own middleware and router, a tenth of a single POST's time."""
+"""Takes rows and scans past FastAPI's own middleware and router, a tenth of a POST's time."""
 
 from collections.abc import Iterable
 
