@@ -22,7 +22,7 @@ from filters.mixture.habits import SMALLEST_ERROR, TRUE, extended
 from filters.mixture.tuning import FIRST_RUNG, MEMORY, OVERSPEED, PROOF, RATIO, SWERVE
 from filters.numeric.gaussian import variance, widen
 from filters.numeric.jit import Array, compiled, inlined, scratch, view
-from filters.numeric.linalg import fill, length, row_product
+from filters.numeric.linalg import copy, fill, length, row_product, row_times
 from filters.packed.constants import Plan
 from filters.packed.memory import JUMP, RESTART, Hypothesis, Track, as_hypothesis, belief_in
 from filters.sensors.first_belief import first_belief
@@ -68,7 +68,8 @@ def correct(
         belief_in(plan.n, hypothesis),
         branch.line & KIND,
     )
-    speed = length(view(belief, plan.axes, (plan.axes,)))
+    before = scratch((plan.axes,))
+    copy(view(belief, plan.axes, (plan.axes,)), before)
     unseen = child.unseen_for
     false = now.present if kind == ERRED else verdict.suspects if kind == PARTLY else 0
     error = verdict.whole_error if kind == ERRED else verdict.partial_error if false else TRUE
@@ -92,8 +93,8 @@ def correct(
         if false >> i & 1 or kind == ERRED:
             weights[i] = slight / RATIO
     sound = not now.present or update(plan, plan.m, measurement, weights, belief)
-    if kind != ERRED and child.age > 1 and plan.axes:
-        _learn_speed(plan, track, speed, child, belief)
+    if kind != ERRED and child.age > 2 and plan.axes:
+        _learn_speed(plan, track, before, child, belief)
     return sound
 
 
@@ -119,11 +120,12 @@ def _note(
 
 
 @inlined
-def _learn_speed(plan: Plan, track: Track, before: float, child: Hypothesis, belief: Array) -> None:
-    """A speed that is sure counts at once. Another has to last, since errors look like speed."""
+def _learn_speed(plan: Plan, track: Track, before: Array, child: Hypothesis, belief: Array) -> None:
+    """A speed that is sure counts at once. Another has to last: an error's turns back."""
     speed = length(view(belief, plan.axes, (plan.axes,)))
     sure = speed - PROOF * math.sqrt(track.noise_scale * variance(plan.n, belief, plan.axes))
-    held = min(before, speed)
+    along = row_times(view(before, 0, (1, plan.axes)), 0, view(belief, plan.axes, (plan.axes,)))
+    held = min(length(before), speed) if along > -SWERVE * length(before) * speed else 0.0
     if child.age > PROOF:
         held = min(held, (1 + OVERSPEED) * child.top_speed)
     child.top_speed = max(child.top_speed * (1 - 1 / MEMORY), sure, held)
