@@ -23,6 +23,7 @@ lint: .venv/has-plot .venv/has-lint
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml docker/*.yml
 
 bench: .venv/has-bench
+	$(BIN)/python -m benchmarks.accuracy.limits
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.step
 	$(BIN)/python -m benchmarks.paper_step

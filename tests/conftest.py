@@ -1,4 +1,5 @@
 import itertools
+import signal
 
 import pytest
 
@@ -7,6 +8,8 @@ from tests.support.processes import Server, Valkey
 
 
 def pytest_configure(config):
+    # A shell starts background jobs deaf to Ctrl-C, and the commands under test would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # Compiled once here, and not by every test process and service at the same time.
     if not hasattr(config, "workerinput"):
         filters.warm_up(lambda: print("Compiling the filters, once."))

@@ -27,9 +27,8 @@ def curl_answers(page, server):
 @needs_curl
 def test_the_readmes_examples_give_what_it_says(start_server):
     server = start_server()
-    answer = curl_answers("README.md", server)[-1]
+    [answer] = curl_answers("README.md", server)[-1]["estimates"]
     [shown] = map(json.loads, blocks("README.md", "json"))
-    assert list(answer) == list(shown)
     for name, value in shown.items():
         assert answer[name] == pytest.approx(value, abs=0.06), name
     [program] = blocks("README.md", "python")

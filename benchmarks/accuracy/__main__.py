@@ -12,7 +12,7 @@ from benchmarks.accuracy.scenarios import SCENARIOS
 from benchmarks.accuracy.simulation import Array
 from benchmarks.accuracy.trials import RECORDINGS, Trial, recorded, simulated
 
-FIRST_SEED = 1000  # the defaults were chosen on other ones
+FIRST_SEED = 1000  # the tests use other ones
 PROCESS_NOISES = [step * 10.0**power for power in range(-4, 6) for step in (1, 3)]
 
 
