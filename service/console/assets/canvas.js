@@ -27,17 +27,18 @@ export const colours = Object.fromEntries(
 );
 
 /** Clears the canvas and returns its context, which draws in CSS pixels on any screen. */
-export function blank(canvas, width, height) {
+export function blank(canvas, width, height, opaque = true) {
   const ratio = window.devicePixelRatio;
   const [across, down] = [width, height].map((size) => Math.round(size * ratio));
   if (canvas.width !== across || canvas.height !== down) {
     canvas.width = across;
     canvas.height = down;
   }
-  const context = canvas.getContext("2d", { alpha: false });
+  const context = canvas.getContext("2d", { alpha: !opaque });
   context.setTransform(ratio, 0, 0, ratio, 0, 0);
   context.fillStyle = colours.scope;
-  context.fillRect(0, 0, width, height);
+  if (opaque) context.fillRect(0, 0, width, height);
+  else context.clearRect(0, 0, width, height);
   context.font = font(11);
   context.textBaseline = "middle";
   return context;

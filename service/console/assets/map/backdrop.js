@@ -1,15 +1,13 @@
-// The coastline and the tile server's map. They are drawn once, larger than the view, and then
-// only copied while the view pans.
+// The coastline and the tile server's map.
 
-import { blank, colours } from "../canvas.js";
+import { colours } from "../canvas.js";
 import { getBackdrop } from "../data/api.js";
 import { WORLD } from "../geometry/frames.js";
-import { View } from "../geometry/view.js";
 import { preferences } from "../preferences.js";
+import { Sheet } from "./sheet.js";
 import { drawShores, loadShores } from "./shores.js";
 import { Tiles } from "./tiles.js";
 
-const MARGIN = 192;
 const COAST_TILE_PIXELS = 512;
 const IMAGE_TILE_PIXELS = 256;
 const FINEST_IMAGE_ZOOM = 19;
@@ -24,8 +22,7 @@ export class Backdrop {
   /** What the service offers: { coast, tiles }. */
   offer = null;
   credit = "";
-  #canvas = document.createElement("canvas");
-  #drawn = null;
+  #sheet = new Sheet({ opaque: true });
   #askedAt = -Infinity;
   #coast;
   #images;
@@ -33,7 +30,7 @@ export class Backdrop {
 
   constructor(redraw) {
     this.#changed = () => {
-      this.#drawn = null;
+      this.#sheet.forget();
       redraw();
     };
     this.#coast = new Tiles((...tile) => loadShores(this.offer.coast, ...tile), this.#changed);
@@ -42,22 +39,8 @@ export class Backdrop {
 
   draw(context, view) {
     if (!this.offer) return this.#ask();
-    const ratio = window.devicePixelRatio;
-    const look = [view.scale, view.width, view.height, ratio, preferences.coast, preferences.tiles];
-    const isNear = ({ centre }) =>
-      centre.every((value, axis) => Math.abs(value - view.centre[axis]) * view.scale <= MARGIN);
-    if (this.#drawn?.look !== look.join() || !isNear(this.#drawn.view)) {
-      const [width, height] = [view.width + 2 * MARGIN, view.height + 2 * MARGIN];
-      this.#drawn = { look: look.join(), view: Object.assign(new View(), view, { width, height }) };
-      this.#paint(blank(this.#canvas, width, height), this.#drawn.view);
-    }
-    // At whole pixels, it is a plain copy.
-    const corner = this.#drawn.view.pointAt(0, 0);
-    const [left, top] = [view.left(corner), view.top(corner)].map((at) => Math.round(at * ratio));
-    context.save();
-    context.resetTransform();
-    context.drawImage(this.#canvas, left, top);
-    context.restore();
+    const settings = [preferences.coast, preferences.tiles];
+    this.#sheet.draw(context, view, settings, (...where) => this.#paint(...where));
   }
 
   #ask() {

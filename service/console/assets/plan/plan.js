@@ -8,6 +8,7 @@ import { View } from "../geometry/view.js";
 import { Backdrop } from "../map/backdrop.js";
 import { onNextFrame } from "../schedule.js";
 import { formatLength } from "../units.js";
+import { CrowdTrails } from "./crowd.js";
 import { Ruler } from "./ruler.js";
 import { boundsOf, drawScene, sceneOf } from "./scene.js";
 
@@ -26,6 +27,7 @@ export class Plan extends EventTarget {
   #redraw = onNextFrame(() => this.#draw());
   backdrop = new Backdrop(this.#redraw);
 
+  #crowdTrails = new CrowdTrails(this.#redraw);
   #view = new View();
   #picture;
   #canvas;
@@ -187,7 +189,7 @@ export class Plan extends EventTarget {
     const context = blank(this.#canvas, view.width, view.height);
     if (frame !== localFrame) this.backdrop.draw(context, view);
     if (this.#picture.frames.size > 0) {
-      this.vectorSeconds = drawScene(context, view, this.scene, pointed?.track);
+      this.vectorSeconds = drawScene(context, view, this.scene, pointed?.track, this.#crowdTrails);
     }
     this.ruler.draw(context, view, frame, targets, pointed);
     this.dispatchEvent(new Event("draw"));

@@ -79,7 +79,8 @@ export function boundsOf({ frame, targets, sweeps = [], ringed }) {
 }
 
 /** Returns the seconds that the speed vectors stand for, or 0 if there are none. */
-export function drawScene(context, view, { frame, targets, sweeps, radars, ringed }, pointed) {
+export function drawScene(context, view, scene, pointed, crowdTrails) {
+  const { frame, targets, sweeps, radars, ringed } = scene;
   const hasRings = preferences.rings && ringed;
   if (preferences.grid && !(hasRings && frame.name === "local")) drawGrid(context, view, frame);
   if (hasRings) drawRings(context, view, frame, ringed);
@@ -87,12 +88,10 @@ export function drawScene(context, view, { frame, targets, sweeps, radars, ringe
   if (preferences.detections)
     for (const sweep of sweeps) drawDetections(context, view, frame, sweep);
 
-  drawPasts(
-    context,
-    view,
-    targets.filter(({ shape }) => view.overlaps(shape.extent)),
-  );
   const inView = targets.filter(({ shape }) => view.shows(shape.point, -20));
+  const paint = (...where) => drawPasts(...where, targets);
+  if (inView.length > MOST_LABELS) crowdTrails.draw(context, view, targets, paint);
+  else paint(context, view);
   const seconds = vectorSeconds(view, inView);
   drawPresents(context, view, inView, seconds, pointed);
   return seconds;
@@ -108,7 +107,8 @@ function vectorSeconds(view, targets) {
   return VECTOR_SECONDS.findLast((seconds) => seconds <= wanted) ?? VECTOR_SECONDS[0];
 }
 
-function drawPasts(context, view, targets) {
+function drawPasts(context, view, all) {
+  const targets = all.filter(({ shape }) => view.overlaps(shape.extent));
   // A moored ship's whole trail lies under its symbol.
   const isOpen = ({ shape: { extent } }) =>
     Math.max(extent.east - extent.west, extent.north - extent.south) * view.scale > 3;
