@@ -13,7 +13,7 @@ demo: .venv/has-plot .venv/has-coast
 	exec $(BIN)/steadytrack demo $(ARGS)
 
 test: .venv/has-plot .venv/has-coast .venv/has-test
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 lint: .venv/has-plot .venv/has-lint
 	$(BIN)/ruff check .
