@@ -63,7 +63,7 @@ def serve(settings: Settings) -> None:
 def _run(settings: Settings, redis_url: str, listener: socket.socket, greeting: str) -> None:
     from service.hosting.warming import warm_up
 
-    compiling = "Compiling the filters. This happens once, and takes about a minute."
+    compiling = "Compiling the filters. This happens once, and takes a minute or two."
     warm_up(lambda: print(compiling, file=sys.stderr, flush=True))
     if settings.workers > 1:
         run = run_workers
