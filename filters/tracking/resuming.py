@@ -56,9 +56,9 @@ def resume(
     copy(line(beliefs, 0), belief_at(plan.n, memory, 0))
     copy(frame, view(memory, plan.frame_at, (len(frame),)))
     adopt(plan, memory, settled)
-    track.time, track.interval, track.rows = time, interval, max(2.0, min(rows, MEMORY))
+    track.time, track.interval, track.rows = time, interval, min(rows, MEMORY)
     track.count, track.noise_scale = len(beliefs), noise_scale
-    as_hypothesis(first).age = max(as_hypothesis(first).age, 2.0)
+    as_hypothesis(first).age = max(as_hypothesis(first).age, min(rows, 2.0))
     as_hypothesis(first).process_noise = process_noise / noise_scale
     for index in range(len(beliefs)):
         belief = belief_at(plan.n, memory, index)

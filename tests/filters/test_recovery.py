@@ -12,11 +12,13 @@ from filters import (
     LinearModel,
     PaperRadar,
     Position,
+    Status,
+    TrackFilter,
     paper,
     track,
 )
 from tests.filters import oracle
-from tests.filters.driving import either_model, misses, noisy, straight
+from tests.filters.driving import advance, either_model, misses, noisy, rows_for, straight
 
 FIXES = Position([10, 10])
 FIXES_3D = Position([10, 10, 10])
@@ -130,6 +132,17 @@ def test_a_recovery_without_a_height_keeps_the_height_and_its_uncertainty(model)
     (recovery,) = recoveries(found)
     assert np.abs(found.state[recovery, [2, 5]]).max() < 30
     assert found.std[recovery, 2] < 1.5 * found.std[recovery - 1, 2]
+
+
+@either_model
+def test_a_format_1_track_with_one_fix_may_still_have_any_speed(model):
+    tf, times = TrackFilter(model, [FIXES]), 4 * np.arange(8.0)
+    rows = rows_for(tf, times, noisy(straight(times, (250.0, 0.0))))
+    first, layout, old = advance(tf, rows[:1])[0], tf.layout, np.zeros(tf.format_1_size)
+    old[0], old[10:24] = 1, first[layout.state.start : layout.cholesky.stop]  # its age and belief
+    assert (
+        advance(tf, rows[1:], memory=tf.upgraded(old))[:, layout.status] == Status.UPDATED
+    ).all()
 
 
 def test_a_linear_model_recovers_too():
