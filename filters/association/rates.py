@@ -110,12 +110,11 @@ def count_hit(head: Array, record: Array, weight: float) -> None:
 @compiled
 def learn_shares(settings: Settings, head: Array, summed: Array) -> None:
     """`summed` is the sum of the modes' chances over the tracks that were just updated."""
-    total = 0.0
     for index in range(MODES):
         shares(head)[index] = settings.settling * shares(head)[index] + summed[index]
-        total += shares(head)[index]
+    normalise(shares(head))
     for index in range(MODES):
-        shares(head)[index] = max(shares(head)[index] / total, settings.rarest)
+        shares(head)[index] = max(shares(head)[index], settings.rarest)
     normalise(shares(head))
 
 

@@ -122,10 +122,11 @@ def _note(
 @inlined
 def _learn_speed(plan: Plan, track: Track, before: Array, child: Hypothesis, belief: Array) -> None:
     """A speed that is sure counts at once. Another has to last: an error's turns back."""
-    speed = length(view(belief, plan.axes, (plan.axes,)))
+    velocity = view(belief, plan.axes, (plan.axes,))
+    speed, earlier = length(velocity), length(before)
     sure = speed - PROOF * math.sqrt(track.noise_scale * variance(plan.n, belief, plan.axes))
-    along = row_times(view(before, 0, (1, plan.axes)), 0, view(belief, plan.axes, (plan.axes,)))
-    held = min(length(before), speed) if along > -SWERVE * length(before) * speed else 0.0
+    along = row_times(view(before, 0, (1, plan.axes)), 0, velocity)
+    held = min(earlier, speed) if along > -SWERVE * earlier * speed else 0.0
     if child.age > PROOF:
         held = min(held, (1 + OVERSPEED) * child.top_speed)
     child.top_speed = max(child.top_speed * (1 - 1 / MEMORY), sure, held)
@@ -149,4 +150,5 @@ def _give_way(plan: Plan, measurement: Array, fit: Array, rate: float, belief: A
             widen(plan.n, belief, direction)
             for axis in range(plan.axes):
                 drift[plan.axes + axis] += rate * fit[ERROR, i] * H[i, axis] / gain
-    widen(plan.n, belief, drift)
+    if rate:
+        widen(plan.n, belief, drift)
