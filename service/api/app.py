@@ -77,7 +77,7 @@ def create_app(settings: Settings, redis_url: str) -> FastAPI:
         if isinstance(route, APIRoute):
             route.operation_id = route.name
     mount_console(app, settings.tile_url, settings.tile_credit)
-    app.add_middleware(Shortcut, posts=[*measurements.router.routes, *trackers.POSTS])
+    app.add_middleware(Shortcut, routes=[*measurements.router.routes, *trackers.router.routes])
     app.add_middleware(UnknownParameters)
     app.add_middleware(Gate, access=Access(settings))
     if settings.allow_origin:

@@ -11,9 +11,11 @@ from service.api.routing import BareRoute
 class Shortcut:
     """Stands inside the gate, which answers what these routes raise."""
 
-    def __init__(self, app: ASGIApp, posts: Iterable[BaseRoute]) -> None:
+    def __init__(self, app: ASGIApp, routes: Iterable[BaseRoute]) -> None:
         self._app = app
-        self._routes = [route for route in posts if isinstance(route, BareRoute)]
+        self._routes = [
+            r for r in routes if isinstance(r, BareRoute) and "POST" in (r.methods or ())
+        ]
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope.get("method") == "POST":

@@ -134,9 +134,6 @@ async def push_scans(request: Request) -> Response:
     return streamed(_as_array(answers), JSON)
 
 
-POSTS = [route for route in router.routes if "POST" in getattr(route, "methods", ())]
-
-
 @router.websocket("/v1/trackers/{name}/stream")
 async def tracker_stream(websocket: WebSocket) -> None:
     parts, query = parts_of(websocket), query_of(websocket, ScanStreamQuery)

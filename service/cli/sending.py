@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from service.cli.failure import Failure
+from service.cli.reading import option
 
 PANEL = "Using a running service"
 
@@ -15,12 +16,7 @@ ApiKey = Annotated[
         metavar="KEY", envvar="STEADYTRACK_API_KEY", help="Its key.", rich_help_panel=PANEL
     ),
 ]
-Prefix = Annotated[
-    str,
-    typer.Option(
-        metavar="TEXT", help="Put this before each track's id there.", rich_help_panel=PANEL
-    ),
-]
+Prefix = Annotated[str, option("TEXT", "Put this before each track's id there.", PANEL)]
 
 
 def require_positive(numbers: dict[str, float | None]) -> None:

@@ -45,7 +45,7 @@ def by_frame(config: Mapping[str, Any]) -> list[dict[str, Any]]:
     """One configuration is all on the Earth or all local, so a mixed one makes two."""
     names: dict[bool, list[str | None]] = {}
     for name, sensor in sensors_of(config).items():
-        names.setdefault(sensor["type"] == "geodetic" or bool(sensor.get("site")), []).append(name)
+        names.setdefault(is_on_earth(sensor), []).append(name)
     return [of_sensors(config, each) for each in names.values()] or [dict(config)]
 
 
@@ -53,6 +53,10 @@ def of_sensors(config: Mapping[str, Any], names: Collection[str | None]) -> dict
     if not (names and config.get("sensors")):
         return dict(config)
     return {**config, "sensors": {k: v for k, v in config["sensors"].items() if k in names}}
+
+
+def is_on_earth(sensor: Mapping[str, Any]) -> bool:
+    return sensor["type"] == "geodetic" or bool(sensor.get("site"))
 
 
 def has_height(sensor: Mapping[str, Any]) -> bool:

@@ -10,7 +10,7 @@ import orjson
 
 from service.files import Row
 from service.files.motion import METRES_IN_DEGREE
-from service.replay.sensors import by_frame, sensors_of
+from service.replay.sensors import by_frame, is_on_earth, sensors_of
 from service.replay.spool import Result, Spool
 
 Point = tuple[float, float]
@@ -43,9 +43,7 @@ class Plane:
         first, *others = by_frame(config)
         self._sensors = sensors_of(first)
         self.left_out = [name for other in others for name in other["sensors"]]
-        types = {sensor["type"] for sensor in self._sensors.values()}
-        sited = any(sensor.get("site") for sensor in self._sensors.values())
-        self.on_earth = "geodetic" in types or sited
+        self.on_earth = any(map(is_on_earth, self._sensors.values()))
         self.is_map = self.on_earth or list(labels[:2]) == ["x", "y"]
         self._lat = labels.index("lat") if "lat" in labels else 0
         self.axes = ("time (s), or step", labels[0])

@@ -12,7 +12,6 @@ A tracker is a hash, a list of its latest scans, and a place in its bucket's ind
 
 import heapq
 import os
-from hashlib import sha1
 from typing import Any, NamedTuple
 
 from service.store import scripts
@@ -21,21 +20,8 @@ from service.store.errors import unavailable
 from service.store.keys import BUCKETS, bucket_of
 from service.store.packing import Command
 from service.store.router import Call
-from service.store.scripts import SOURCES, STAGE, script
+from service.store.scripts import STAGE, script
 from service.store.tracks import Claim, Store
-
-
-def _script_with_steps(name: str, **steps: bytes) -> bytes:
-    """A script that calls others, as functions of their KEYS and ARGV."""
-    source = b"".join(
-        b"local function %s(KEYS, ARGV)\n%s\nend\n" % (step.encode(), SOURCES[digest])
-        for step, digest in steps.items()
-    )
-    source += SOURCES.pop(script(name))
-    digest = sha1(source, usedforsecurity=False).hexdigest().encode()
-    SOURCES[digest] = source
-    return digest
-
 
 CREATE = script("tracker_create")
 READ = script("tracker_read")
@@ -44,7 +30,7 @@ CONFIRM = script("tracker_confirm")
 SCANS = script("tracker_scans")
 DELIVERED = script("tracker_delivered")
 DELETE = script("tracker_delete")
-AT_ONCE = _script_with_steps(
+AT_ONCE = script(
     "tracker_at_once", commit_tracker=COMMIT, commit_tracks=scripts.COMMIT, mark_delivered=DELIVERED
 )
 _TOKEN_BYTES = 8

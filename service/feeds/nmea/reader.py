@@ -16,8 +16,8 @@ _WHOLE = re.compile(r"[$!].*\*[0-9A-Fa-f]{2}")
 _TIMED = ("ZDA", "PGHP", "VSI", STAMP)
 _TIME_FIELDS = {"GGA": 1, "GNS": 1, "GLL": 5, "VSI": 3}
 _READ = frozenset([*FIXES, *HEADINGS, *_TIMED, "VTG", "TTM", "TLL"])
-# The start of a stream waits for a date for at most so many sentences, or so long if it is live.
 _RUN_TOGETHER = re.compile(r"(\*[0-9A-Fa-f]{2})(?=[$!]|\\[a-z]:)")
+# The start of a stream waits for a date for at most so many sentences, or so long if it is live.
 _MOST_WAITING = 5000
 _LONGEST_WAIT = 1.5
 

@@ -1,5 +1,5 @@
 -- Commits a tracker, feeds its tracks and notes that, where one node holds them all.
--- store/trackers.py makes each of the three scripts a function of its KEYS and ARGV.
+-- store/scripts.py makes each of the three scripts a function of its KEYS and ARGV.
 -- KEYS: each step's. ARGV: for each step, how many keys and arguments it has; then each step's.
 -- Returns nothing if the tracker's comparison failed, else the tracks for which theirs did.
 local k, a = 1, 7
